@@ -139,8 +139,8 @@ class Load(Source):
 
     SECTION = "load"
     KINDS: ClassVar[dict[str, tuple[str, ...]]] = {
-        "file": (*FILE_KEYS, "annual_kwh", "peak_kw", "shape", "hemisphere"),
-        "series": (*SERIES_KEYS, "annual_kwh", "peak_kw"),
+        "file": (*FILE_KEYS, "annual_kwh", "peak_kw", "shape", "hemisphere", "metered", "export_column"),
+        "series": (*SERIES_KEYS, "annual_kwh", "peak_kw", "metered"),
         "profile": ("annual_kwh", "peak_kw", "monthly_kwh", "hemisphere", "timezone"),
     }
 
@@ -156,6 +156,12 @@ class Load(Source):
     """The built-in shape that spreads a file of twelve monthly totals over the hours."""
     hemisphere: Literal["north", "south"] | None = None
     """Which seasons a built-in shape follows. Default: the PV site's, else north."""
+    metered: Literal["gross", "net"] = "gross"
+    """`gross`: the values are all that the site uses. `net`: they are what crossed the meter of a site with
+    `pv.existing_kw`, with export negative or in `export_column`. The load is then import - export + that
+    PV's output."""
+    export_column: Label | None = None
+    """Under `metered: net`, the column or register that holds the export. Default: the one named so."""
 
     @model_validator(mode="after")
     def _one_scale(self) -> Self:
@@ -166,6 +172,8 @@ class Load(Source):
             raise KeyFault(
                 "profile", "a profile has no size of its own. Add annual_kwh, peak_kw or monthly_kwh."
             )
+        if self.export_column and self.metered != "net":
+            raise KeyFault("export_column", "it has no effect unless load.metered is net. Set that too.")
         return self
 
 
