@@ -86,6 +86,10 @@ def random_keys(seed):
     )
     grid |= sometimes(0.3, export_limit_kw=pick(0, 1, 3) * scale_kw, price_escalation=pick(-0.02, 0.05))
     grid |= sometimes(0.15, demand_charge_per_kw_month=between(0.01, 1))
+    if "export_price" in grid:
+        grid |= sometimes(0.3, export_escalation=pick(0, -0.1, 0.08))
+    if "demand_charge_per_kw_month" in grid:
+        grid |= sometimes(0.5, demand_window_minutes=pick(45, 180))
     if is_npc:
         grid |= sometimes(0.5, charge_battery=True) | sometimes(
             0.15, import_limit_kw=between(0.3, 2) * scale_kw

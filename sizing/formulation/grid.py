@@ -41,7 +41,9 @@ def add_steps(block: pyo.Block, problem: Problem, terms: StepTerms) -> None:
     priced = [(inputs.tariff.import_price, flow) for flow in bought]
     if problem.export_limit_kw > 0:
         terms.from_pv.append(add_flow(block, "export_kw", problem, problem.export_limit_kw))
-        priced.append((-inputs.tariff.export_price, block.export_kw))
+        priced.append(
+            (-inputs.tariff.export_price * problem.periods.export_factor[block.index()], block.export_kw)
+        )
     if problem.import_limit_kw < math.inf:
         block.import_limit = pyo.Constraint(
             model.steps, rule=lambda _, t: sum(flow[t] for flow in bought) <= problem.import_limit_kw
@@ -52,11 +54,16 @@ def add_steps(block: pyo.Block, problem: Problem, terms: StepTerms) -> None:
         for t, price in enumerate((prices * inputs.hours_a_year_per_step).tolist())
     )
     if grid.demand_charge_per_kw_month:
-        month = inputs.tariff.month.tolist()
+        windows = problem.windows
+        month, means = windows.month.tolist(), [0.0] * len(windows.month)
+        for row, t, share in zip(
+            windows.row.tolist(), windows.step.tolist(), windows.share.tolist(), strict=True
+        ):
+            means[row] += share * sum(flow[t] for flow in bought)
         block.peak_kw = pyo.Var(range(max(month) + 1), within=pyo.NonNegativeReals)
         model.typical[block.peak_kw] = model.typical[block.import_kw]
         block.monthly_peak = pyo.Constraint(
-            model.steps, rule=lambda b, t: sum(flow[t] for flow in bought) <= b.peak_kw[month[t]]
+            range(len(means)), rule=lambda b, row: means[row] <= b.peak_kw[month[row]]
         )
         bill += grid.demand_charge_per_kw_month / inputs.load.years * pyo.quicksum(block.peak_kw.values())
     block.bill_total = pyo.Constraint(expr=model.bill[block.index()] == bill)

@@ -10,6 +10,7 @@ from sizing.formulation.limits import Limits, limits_of
 from sizing.scenario.scenario import Scenario
 from sizing.scenario.sections import Battery, no_limit
 from sizing.series.inputs import Inputs, read_inputs
+from sizing.series.tariff import Windows
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,13 @@ class Problem:
     def storage(self) -> Storage:
         """The battery's physics."""
         return Storage.of(self.scenario.battery, self.inputs.step_hours)
+
+    @cached_property
+    def windows(self) -> Windows:
+        """The windows of the demand charge."""
+        assert self.inputs.tariff
+        assert self.scenario.grid
+        return self.inputs.tariff.windows(self.inputs.load, self.scenario.grid.demand_window_minutes)
 
     @cached_property
     def typical_sizes(self) -> tuple[float, ...]:

@@ -37,12 +37,15 @@ class Ledger:
 
     def billed(self, item: str) -> Floats:
         """One item of the grid's `Bills` in each year, escalated."""
-        bills = self.operation.bills
-        return (
-            self.periods.bills_by_year @ getattr(bills, item)
-            if bills
-            else np.zeros_like(self.periods.discount)
-        )
+        bills, periods = self.operation.bills, self.periods
+        by_year = periods.exports_by_year if item in ("exporting", "forgone") else periods.bills_by_year
+        return by_year @ getattr(bills, item) if bills else np.zeros_like(periods.discount)
+
+    @property
+    def bill(self) -> Floats:
+        """The whole bill, less export income."""
+        paid = self.billed("importing") + self.billed("charging") + self.billed("demand")
+        return paid - self.billed("exporting")
 
     @cached_property
     def system_cost(self) -> Floats:
@@ -140,7 +143,7 @@ class Ledger:
             other.present(other.delivered_kwh),
         )
 
-    def cash_flows(self) -> pd.DataFrame:
+    def cash_flows(self, baseline: "Ledger | None") -> pd.DataFrame:
         """A row for each year, from which the headline figures can be recomputed."""
         unknown = 0.0 if self.has_bills else np.nan
         return pd.DataFrame(
@@ -154,10 +157,11 @@ class Ledger:
                 "cost_with_vat": self.system_cost + self.vat,
                 **{name: flows + unknown for name, flows in self.other_lines.items()},
                 "total_cost": self.total_cost + unknown,
-                "bill_before": self.billed("before") + (unknown if self.operation.bills else np.nan),
+                "bill_before": baseline.bill if baseline else np.nan,
                 "production_kwh": self.production_kwh,
                 "direct_kwh": self.direct_kwh,
                 "discharge_kwh": self.discharge_kwh,
                 "delivered_kwh": self.delivered_kwh,
+                **({"cost_before": baseline.total_cost} if baseline and any(baseline.design.sizes) else {}),
             }
         )

@@ -16,7 +16,6 @@ TARGET_TOLERANCE = 1e-8
 class Bills:
     """A year's money at the first year's grid prices, one value for each period."""
 
-    before: Floats  # with nothing built
     importing: Floats  # for the load
     charging: Floats  # for the battery
     demand: Floats

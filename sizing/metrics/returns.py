@@ -26,12 +26,16 @@ def irr(gains: Floats, discount_rate: float) -> float | None:
     )
 
 
-def payback_years(gains: Floats) -> float | None:
-    """When the running total turns positive for good, or None if it never does."""
-    totals = np.cumsum(gains)
-    behind = np.flatnonzero(totals < -1e-12 * np.abs(gains).max())
+def payback_years(gains: Floats, salvage: float = 0.0) -> float | None:
+    """When the running total turns positive for good, or None if not within the project.
+
+    `salvage` is the part of the last year's gain that only comes at its very end.
+    """
+    running = np.append(gains[:-1], gains[-1] - salvage)
+    totals, rounding = np.cumsum(running), 1e-12 * np.abs(gains).max()
+    behind = np.flatnonzero(totals < -rounding)
     if not behind.size:
         return 0.0 if totals[-1] > 0 else None
     if behind[-1] == len(gains) - 1:
-        return None
-    return float(behind[-1] - totals[behind[-1]] / gains[behind[-1] + 1])
+        return float(behind[-1]) if gains.sum() >= -rounding else None
+    return float(behind[-1] - totals[behind[-1]] / running[behind[-1] + 1])

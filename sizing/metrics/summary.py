@@ -3,10 +3,12 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from sizing.finance.costs import LINES
 from sizing.metrics import formulas
 from sizing.metrics.ledger import Ledger
-from sizing.metrics.operation import Bills, Operation
+from sizing.metrics.operation import Operation
 from sizing.metrics.returns import irr, payback_years
 
 
@@ -90,11 +92,15 @@ class Energy:
     generator_kwh: float
 
 
-def metrics_of(ledger: Ledger, replay: Operation) -> Metrics:
-    """`replay` is the design run year by year."""
+def metrics_of(ledger: Ledger, replay: Operation, baseline: Ledger | None) -> Metrics:
+    """`replay` is the design run year by year; `baseline` is the site as it stands, where it has a bill."""
     rate, run, npc = ledger.discount_rate, ledger.operation, ledger.npc
-    money_weight = ledger.periods.money_weight
-    own_kwh = ledger.present(ledger.delivered_kwh) - float(money_weight @ run.grid_charge_kwh)
+    periods, money_weight = ledger.periods, ledger.periods.money_weight
+    # Discharge is split between the sources in proportion to what each charged.
+    own_share = run.charge_kwh / np.maximum(run.charge_kwh + run.grid_charge_kwh, 1e-300)
+    own_kwh = float(
+        periods.direct_weight @ run.direct_kwh + periods.discharged_weight @ (run.discharge_kwh * own_share)
+    )
     metrics = Metrics(
         lcoe_system=ledger.levelized(with_vat=False),
         lcou=ledger.levelized(with_vat=True),
@@ -112,27 +118,32 @@ def metrics_of(ledger: Ledger, replay: Operation) -> Metrics:
         if npc is None
         else formulas.ratio(npc, float(money_weight @ (run.load_kwh - run.unmet_kwh))),
     )
-    return _against_buying(metrics, ledger, run.bills) if run.bills and ledger.has_bills else metrics
+    return _against(baseline, metrics, ledger) if baseline else metrics
 
 
-def _against_buying(metrics: Metrics, ledger: Ledger, bills: Bills) -> Metrics:
-    gains = ledger.billed("before") - ledger.total_cost
-    # Payback is what running the system earns back, so the last year's salvage is no part of it.
-    salvage = ledger.cost_of(*(line for line in LINES if line.endswith("salvage"))) * (
-        1 + ledger.prices.vat_rate
-    )
-    earned = (gains + salvage) * any(ledger.design.sizes)  # with nothing built, any gain is rounding
-    avoided = formulas.ratio(ledger.present(ledger.billed("avoided")), ledger.present(ledger.delivered_kwh))
+def _against(baseline: Ledger, metrics: Metrics, ledger: Ledger) -> Metrics:
+    gains = baseline.total_cost - ledger.total_cost
+    npv, adds = ledger.present(gains), ledger.design != baseline.design
+    sold = [line for line in LINES if line.endswith("salvage")]
+    salvage = (baseline.cost_of(*sold) - ledger.cost_of(*sold)) * (1 + ledger.prices.vat_rate)
+    earned, discount = gains * adds, ledger.periods.discount  # with nothing added, any gain is rounding
+    before, after = baseline.operation.bills, ledger.operation.bills
+    assert before
+    assert after
     return replace(
         metrics,
-        npv=ledger.present(gains),
+        npv=npv,
         irr=irr(gains, ledger.discount_rate),
-        payback_years=payback_years(earned),
-        discounted_payback_years=payback_years(earned * ledger.periods.discount),
-        grid_parity=None if avoided is None or metrics.lcou is None else metrics.lcou < avoided,
-        mean_price_avoided=avoided,
-        bill_before=ledger.periods.mean(bills.before),
-        bill_after=ledger.periods.mean(bills.after),
+        payback_years=payback_years(earned, salvage[-1]),
+        discounted_payback_years=payback_years(earned * discount, salvage[-1] * discount[-1]),
+        # LCOU less export income is below the price avoided just where the additions pay for themselves.
+        grid_parity=npv > 0 if adds and metrics.lcou is not None else None,
+        mean_price_avoided=formulas.ratio(
+            ledger.present(ledger.billed("avoided")), ledger.present(ledger.delivered_kwh)
+        ),
+        bill_before=ledger.periods.mean(before.after),
+        bill_after=ledger.periods.mean(after.after),
+        npv_of_additions=npv if any(baseline.design.sizes) else None,
     )
 
 

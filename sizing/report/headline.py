@@ -18,10 +18,10 @@ MEANINGS = {
     "self_consumption": "The share of PV output that reaches the load.",
     "npc": "Everything paid over the project, less income, discounted to today.",
     "target_shadow_price": "The present cost of one more point of self-sufficiency.",
-    "bill_before": "The yearly bill at the first year's prices, with nothing built.",
+    "bill_before": "The yearly bill at the first year's prices, for the site as it stands.",
     "bill_after": "That bill with the system, less export income.",
-    "npv": "What the system saves against buying everything, discounted to today.",
-    "grid_parity": "Whether the LCOU is below the mean price avoided.",
+    "npv": "What the system saves against the site as it stands, discounted to today.",
+    "grid_parity": "Whether each kWh used costs less, net of export income, than it saves on the bill.",
     "discounted_payback_years": "When the discounted savings have repaid the costs.",
     "npv_of_additions": "The net present value against keeping only the PV that is already there.",
     "lcoe_annuitized": "The system's cost as a level yearly payment, for each kWh of a mean year.",
@@ -97,11 +97,13 @@ def outcome_lines(result: Result) -> list[Line]:
 
 
 def saving_lines(result: Result) -> list[Line]:
-    """The system against buying everything; nothing where there is no bill."""
+    """The system against the site as it stands; nothing where there is no bill."""
     units, metrics = units_of(result), result.metrics
     if metrics.bill_before is None:
         return []
-    payback = "never" if metrics.payback_years is None else f"{metrics.payback_years:.1f} years"
+    payback = (
+        "not within the project" if metrics.payback_years is None else f"{metrics.payback_years:.1f} years"
+    )
     lines = [
         Line("Bill before", f"{units.money(metrics.bill_before)} a year", MEANINGS["bill_before"]),
         Line("Bill after", f"{units.money(metrics.bill_after)} a year", MEANINGS["bill_after"]),
@@ -173,7 +175,6 @@ def further_lines(result: Result) -> list[Line]:
             UNDEFINED if years is None else f"{years:.1f} years",
             MEANINGS["discounted_payback_years"],
         ),
-        Line("Value of the additions", units.money(metrics.npv_of_additions), MEANINGS["npv_of_additions"]),
     ]
     return [line for line in lines if line.value != UNDEFINED]
 

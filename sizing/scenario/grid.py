@@ -4,12 +4,22 @@ import re
 from collections.abc import Mapping
 from datetime import time
 from pathlib import Path
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from sizing.scenario.arrays import is_series, unpack_series
-from sizing.scenario.fields import Amount, Positive, Section, fraction, number, shown, whole
+from sizing.scenario.fields import (
+    Amount,
+    KeyFault,
+    Positive,
+    Section,
+    between,
+    fraction,
+    number,
+    shown,
+    whole,
+)
 from sizing.scenario.sources import FILE_KEYS, SERIES_KEYS, Source
 
 DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -47,6 +57,7 @@ def _listed(value: Any) -> Any:
 
 
 Signed = Annotated[float, BeforeValidator(number)]
+Growth = Annotated[float, fraction(lambda x: -1 < x < 1, "between -1 and 1")]
 TimeOfDay = Annotated[str, BeforeValidator(_time_of_day)]
 
 
@@ -119,8 +130,20 @@ class Grid(Section):
     import_limit_kw: Amount | None = None
     """The most that may be bought, for load and battery together."""
     demand_charge_per_kw_month: Amount = 0.0
-    """Paid on the highest step of each month."""
-    price_escalation: Annotated[float, fraction(lambda x: -1 < x < 1, "between -1 and 1")] = 0.0
+    """Paid on the highest demand window of each month."""
+    demand_window_minutes: Annotated[float, between(1, 1440)] | None = None
+    """Peaks are means over clock windows of this length. Default: 15, or the step if that is longer."""
+    price_escalation: Growth = 0.0
     """Real yearly growth of prices and demand charges, from the second operating year on."""
+    export_escalation: Growth | None = None
+    """The same for the export price; 0 for one that keeps its real value. Default: `price_escalation`."""
     charge_battery: bool = False
     """Whether the battery may charge from the grid."""
+
+    @model_validator(mode="after")
+    def _nothing_idle(self) -> Self:
+        needs = {"demand_window_minutes": "demand_charge_per_kw_month", "export_escalation": "export_price"}
+        for key, needed in needs.items():
+            if getattr(self, key) is not None and needed not in self.model_fields_set:
+                raise KeyFault(key, f"it has no effect without {needed}. Set that, or remove this.")
+        return self

@@ -117,6 +117,9 @@ class Scenario(Section):
     def _conflicts(self) -> list[Fault]:
         """Keys that are each valid, but not together."""
         grid, faults = self.grid, []
+        if self.load.metered == "net" and not self.pv.existing_kw:
+            message = "a net meter needs the size of the PV behind it. Set pv.existing_kw, or remove this."
+            return [Fault(("load", "metered"), message)]
         if self.objective != "npc":
             total_cost_keys = {
                 ("generator",): self.generator is not None,

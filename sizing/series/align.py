@@ -25,13 +25,16 @@ from sizing.series.track import Track
 _WEEK_S = 7 * DAY_S
 
 
-def calendar_for(load: Track, sun: Track, notes: Notes) -> Track:
-    """The load on the steps that will be dispatched: the finer of the two, for all the weather's years."""
-    span_s = load.span_s
+def calendar_for(load: Track, sun: Track, prices: list[Track], notes: Notes) -> Track:
+    """The load on the steps that will be dispatched: the finer of the two, for all the weather's years.
+
+    The dates are the load's, unless sun and prices share others: then the load moves to those.
+    """
+    start_s, span_s = _start_beside_prices(load, sun, prices, notes), load.span_s
     if load.whole_years and sun.whole_years > load.whole_years:
         years = sun.whole_years - sun.whole_years % load.whole_years
         if years > load.whole_years:
-            span_s = int(in_year(np.int64(load.start_s), year_of(load.start_s) + years)) - load.start_s
+            span_s = _span_s(start_s, years)
             notes.assume(
                 f"{load.name} is repeated over {years} years of weather, each weekday from the same weekday."
             )
@@ -39,6 +42,8 @@ def calendar_for(load: Track, sun: Track, notes: Notes) -> Track:
             notes.warn(
                 f"Only {years} of the {sun.whole_years} years of {sun.name} are used, to match {load.name}."
             )
+    elif load.whole_years and start_s != load.start_s:
+        span_s = _span_s(start_s, load.whole_years)
     step_s = (
         sun.step_s if load.step_s % sun.step_s == 0 and span_s // sun.step_s <= MAX_STEPS else load.step_s
     )
@@ -52,8 +57,49 @@ def calendar_for(load: Track, sun: Track, notes: Notes) -> Track:
             f"The load has steps of {duration(load.step_s)} and PV of {duration(sun.step_s)}; both are run "
             f"at {duration(step_s)}."
         )
-    calendar = replace(load, values=np.zeros(span_s // step_s), step_s=step_s)
+    calendar = replace(load, values=np.zeros(span_s // step_s), start_s=start_s, step_s=step_s)
     return replace(calendar, values=fitted(load, calendar, notes, follows_people=True, adds_up=True))
+
+
+def _span_s(start_s: int, years: int) -> int:
+    # Counted from a day later, so that a start on New Year's Eve in another zone finds the right leap day.
+    return int(in_year(np.int64(start_s + DAY_S), year_of(start_s + DAY_S) + years)) - start_s - DAY_S
+
+
+def _start_beside_prices(load: Track, sun: Track, prices: list[Track], notes: Notes) -> int:
+    """Where the calendar begins, so that neither the sun nor the prices of its dates have to move."""
+    shared = [
+        price
+        for price in prices
+        if price.dating == sun.dating == "dated"
+        and min(price.end_s, sun.end_s) - max(price.start_s, sun.start_s) >= load.span_s - 2 * DAY_S
+    ]
+    if not shared or load.dating != "dated":
+        return load.start_s
+    first_s, last_s = max(sun.start_s, shared[0].start_s), min(sun.end_s, shared[0].end_s)
+    if load.whole_years and sun.whole_years:
+        start_s = sun.on(load.clock).start_s
+        start_s -= (start_s - load.start_s) % load.step_s
+    else:
+        options_s = in_year(np.int64(load.start_s), np.arange(year_of(first_s) - 1, year_of(last_s) + 1))
+        inside_s = options_s[(options_s >= first_s - DAY_S) & (options_s + load.span_s <= last_s + DAY_S)]
+        start_s = int(min(inside_s, key=lambda at_s: abs(at_s - load.start_s), default=load.start_s))
+    if abs(start_s - load.start_s) <= DAY_S:
+        return load.start_s
+    notes.assume(
+        f"{sun.name} and {shared[0].name} share their dates, so {load.name} is moved to those, each day "
+        "from the same weekday."
+    )
+    return start_s
+
+
+def instants_s(source: Track, calendar: Track, *, follows_people: bool) -> Floats:
+    """For each of the calendar's steps, when its value from `fitted` began, on the calendar's clock."""
+    middles_s = source.on(calendar.clock).starts_s + source.step_s / 2
+    times = replace(source, values=middles_s.astype(float))
+    return (
+        fitted(times, calendar, Notes(), follows_people=follows_people, adds_up=False) - calendar.step_s / 2
+    )
 
 
 def fitted(source: Track, calendar: Track, notes: Notes, *, follows_people: bool, adds_up: bool) -> Floats:
@@ -72,15 +118,17 @@ def fitted(source: Track, calendar: Track, notes: Notes, *, follows_people: bool
         require_whole_day(source)
         notes.warn(f"{source.name} holds one day, which was repeated for every day.")
         times_s = calendar.clock.wall_s(calendar.starts_s) if follows_people else calendar.starts_s
-        return _means(source, times_s - source.start_s, calendar.step_s)
-    _require_dates(source, calendar, notes)
+        return step_means(source, times_s - source.start_s, calendar.step_s)
+    _require_dates(source, calendar)
     own_s = calendar.starts_s + apart_s
     by_wall = follows_people or not shared
     labels_s = own_s
     if by_wall:
         labels_s = source.clock.wall_s(own_s) if shared else calendar.clock.wall_s(calendar.starts_s)
     moved_s = _in_source_years(labels_s, source)
-    if follows_people and source.span_s >= 2 * _WEEK_S:
+    # Weekdays that were only assumed are kept within one series, but say nothing about another's.
+    by_weekday = follows_people and (source.dating == "dated" or source.key == calendar.key)
+    if by_weekday and source.span_s >= 2 * _WEEK_S:
         moved_s = _on_same_weekday(moved_s, labels_s, source)
     # A step that keeps its date keeps its instant, which tells the two passes of a repeated hour apart.
     standard_s = np.where(
@@ -89,11 +137,11 @@ def fitted(source: Track, calendar: Track, notes: Notes, *, follows_people: bool
     positions_s = standard_s - source.start_s
     if not source.whole_years:
         positions_s = _within(source, calendar, positions_s, abs(apart_s), notes)
-    values = _means(source, positions_s, calendar.step_s)
+    values = step_means(source, positions_s, calendar.step_s)
     if source.key != calendar.key and source.dating == "dated" and np.mean(moved_s != labels_s) > 0.01:
         notes.assume(
             f"{source.name} ({source.extent}) is matched to the load by time of "
-            f"year{' and weekday' * follows_people}."
+            f"year{' and weekday' * by_weekday}."
         )
     laps = calendar.whole_years / source.whole_years if source.whole_years else 0.0
     return _conserved(values, source, calendar, notes) if adds_up and laps and laps.is_integer() else values
@@ -108,16 +156,11 @@ def require_whole_day(curve: Track) -> None:
         )
 
 
-def _require_dates(source: Track, calendar: Track, notes: Notes) -> None:
+def _require_dates(source: Track, calendar: Track) -> None:
     """Part of a year with no dates has no season, so it only matches a series as long as itself."""
-    if "none" not in (source.dating, calendar.dating) or source.span_s == calendar.span_s:
-        return
-    if not source.whole_years:
+    is_undated = "none" in (source.dating, calendar.dating)
+    if is_undated and source.span_s != calendar.span_s and not source.whole_years:
         raise _uncovered(source, calendar, None)
-    if calendar.dating == "none" and not calendar.whole_years:
-        notes.warn(
-            f"{calendar.name} has no dates, so it was taken to begin on 1 January. If not, set load.start."
-        )
 
 
 def _in_source_years(labels_s: Ints, source: Track) -> Ints:
@@ -147,7 +190,7 @@ def _on_same_weekday(moved_s: Ints, labels_s: Ints, source: Track) -> Ints:
     return np.where(inside, near_s + _WEEK_S * early - _WEEK_S * late, moved_s)
 
 
-def _means(source: Track, positions_s: Ints, step_s: int) -> Floats:
+def step_means(source: Track, positions_s: Ints, step_s: int) -> Floats:
     """The mean over each step that starts at a position in the source, which wraps round."""
     positions_s = positions_s % source.span_s
     if (positions_s % source.step_s + step_s <= source.step_s).all():

@@ -13,17 +13,19 @@ import pandas as pd
 from sizing.errors import InputError
 from sizing.scenario.arrays import Floats, frozen
 from sizing.scenario.scenario import Scenario
-from sizing.scenario.sources import Load, Source
+from sizing.scenario.sources import Load, PvSource
 from sizing.scenario.text import read_bytes
 from sizing.series.align import calendar_for, fitted
 from sizing.series.calendar import HOUR_S, YEAR_S, duration, in_year, year_of
 from sizing.series.files.formats import MAX_MB
+from sizing.series.net_meter import gross_load
 from sizing.series.notes import Notes
+from sizing.series.part_year import extended_to_a_year
 from sizing.series.shapes import shaped_load
 from sizing.series.solar.checks import check_output
-from sizing.series.tariff import Tariff, price_sources, tariff_of
+from sizing.series.tariff import Tariff, price_sources, price_track, tariff_of
 from sizing.series.track import Track
-from sizing.series.tracks import Contents, file_of, is_bare, load_track, sun_track
+from sizing.series.tracks import Contents, file_of, is_bare, load_track, sun_track, with_shared_timing
 from sizing.series.zoning import comparable, on_local_time, warn_if_far_from_site
 
 _KEPT_STEPS = 4_000_000
@@ -102,28 +104,30 @@ class Inputs:
 
 def inputs_key(scenario: Scenario) -> tuple[Any, ...]:
     """All that decides a scenario's inputs, but for what its files hold."""
+    grid, is_net = scenario.grid, scenario.load.metered == "net"
     keys = (
-        tuple(getattr(source, name) for name in sorted(source.source_keys())) for source in _sources(scenario)
+        tuple(getattr(source, name) for name in sorted(source.source_keys()))
+        for source in sources_of(scenario).values()
     )
-    return (*keys, scenario.grid and (scenario.currency, bool(scenario.grid.demand_charge_per_kw_month)))
+    billing = grid and (scenario.currency, bool(grid.demand_charge_per_kw_month), grid.demand_window_minutes)
+    return (*keys, billing, is_net and scenario.pv.existing_kw)
 
 
-def _sources(scenario: Scenario) -> list[Source]:
-    return [scenario.load, scenario.pv, *price_sources(scenario.grid).values()]
+def sources_of(scenario: Scenario) -> dict[str, Any]:
+    """Every section that gives a series, by its dotted key."""
+    return {"load": scenario.load, "pv": scenario.pv, **price_sources(scenario.grid)}
 
 
 def read_inputs(scenario: Scenario) -> Inputs:
     """Read and align the series. A file is parsed again only if its content or its keys have changed."""
-    contents = {
-        path: read_bytes(path, MAX_MB) for path in dict.fromkeys(map(file_of, _sources(scenario))) if path
-    }
+    paths = dict.fromkeys(map(file_of, sources_of(scenario).values()))
+    contents = {path: read_bytes(path, MAX_MB) for path in paths if path}
     hashes = {str(path): hashlib.sha256(content).hexdigest() for path, content in contents.items()}
     key = (inputs_key(scenario), *hashes.values())
     with _lock:
         inputs = _kept.pop(key, None)
     if inputs is None:
         inputs = _aligned(scenario, contents, hashes)
-        inputs = replace(inputs, tariff=tariff_of(scenario, inputs.load, contents, inputs.notes))
     with _lock:
         _kept[key] = inputs
         while len(_kept) > 64 or (
@@ -134,39 +138,75 @@ def read_inputs(scenario: Scenario) -> Inputs:
 
 
 def _aligned(scenario: Scenario, contents: Contents, hashes: dict[str, str]) -> Inputs:
-    notes, pv = Notes(), scenario.pv
+    notes = Notes()
+    sources: dict[str, Any] = with_shared_timing(sources_of(scenario), notes)
     _require_same_length(scenario)
-    if is_bare(scenario.load) and not (is_bare(pv) and not pv.step_minutes):
-        sun = sun_track(pv, contents, None, notes)
-        load = load_track(scenario.load, contents, sun, notes)
-    else:
-        load = load_track(scenario.load, contents, None, notes)
-        sun = sun_track(pv, contents, load, notes)
-    sun = sun.in_whole_years(notes)
-    if pv.annual_kwh_per_kwp and sun.total:
-        sun = replace(sun, values=sun.values * pv.annual_kwh_per_kwp * sun.years / sun.total)
-    if load is None or load.dating in ("day", "months"):
-        load = shaped_load(scenario.load, load, sun, notes)
-    elif scenario.load.shape:
-        raise InputError(
-            f"load.shape is for twelve monthly totals, but {load.name} has its own steps. Remove it."
-        )
-    load = _scaled(load.in_whole_years(notes), scenario.load)
-    if sun.dating != "day":
-        load, sun = comparable(load, sun, sun.site, notes)
-    warn_if_far_from_site(load, sun, notes)
-    load = on_local_time(load, sun, notes)
-    check_output(sun.on(load.clock) if sun.clock.offset_s is not None else sun, notes)
+    load, sun = _load_and_sun(sources["load"], sources["pv"], contents, notes)
+    if scenario.load.metered == "net":
+        load = gross_load(load, [(sun, scenario.pv.existing_kw)], notes)
+    series = {
+        key: source
+        for key, source in sources.items()
+        if key.startswith("grid.") and source.kind in ("file", "series")
+    }
+    # Bare prices from code match the dispatched steps, so they wait for those.
+    prices = {
+        key: price_track(key, source, scenario.currency, contents, None, notes)
+        for key, source in series.items()
+        if not is_bare(source)
+    }
+    if load.span_s < YEAR_S and sun.whole_years:
+        if load.dating == "none":
+            notes.warn(
+                f"{load.name} has no dates, so it was taken to begin on 1 January. If not, set load.start."
+            )
+        bare = [len(source.series.values) for source in series.values() if is_bare(source)]
+        is_priced = all(track.whole_years or track.dating == "day" for track in prices.values())
+        if is_priced and all(count == 24 or count >= 8760 for count in bare):
+            load = extended_to_a_year(load, notes)
     _warn_if_coarse(load, sun, notes)
-    load = calendar_for(load, sun, notes)
+    load = replace(calendar_for(_scaled(load, scenario.load), sun, [*prices.values()], notes), site=sun.site)
     yield_kw_per_kwp = fitted(sun, load, notes, follows_people=False, adds_up=True)
     if not yield_kw_per_kwp.any():
         raise InputError(
             f"{sun.name}: PV output is zero throughout the load's span, {load.extent}. Check the dates."
         )
-    return Inputs(
-        replace(load, values=frozen(load.values), site=sun.site), frozen(yield_kw_per_kwp), notes, hashes
-    )
+    _warn_if_short(load, sun, yield_kw_per_kwp, notes)
+    for key in series.keys() - prices.keys():
+        prices[key] = price_track(key, series[key], scenario.currency, contents, load, notes)
+    tariff = tariff_of(scenario, load, sun, prices, notes)
+    return Inputs(replace(load, values=frozen(load.values)), frozen(yield_kw_per_kwp), notes, hashes, tariff)
+
+
+def _load_and_sun(keys: Load, pv: PvSource, contents: Contents, notes: Notes) -> tuple[Track, Track]:
+    """Both in whole years where they have any, on clocks that can be compared."""
+    if is_bare(keys) and not (is_bare(pv) and not pv.step_minutes):
+        sun = sun_track(pv, contents, None, notes)
+        load = load_track(keys, contents, sun, notes)
+    else:
+        load = load_track(keys, contents, None, notes)
+        sun = sun_track(pv, contents, load, notes)
+    sun = sun.in_whole_years(notes)
+    if pv.annual_kwh_per_kwp and sun.total:
+        sun = replace(sun, values=sun.values * pv.annual_kwh_per_kwp * sun.years / sun.total)
+    if load is not None and load.dating in ("day", "months") and keys.metered == "net":
+        raise InputError(
+            f"load.metered is net, but {load.name} has no steps with dates to add the PV's output to. Give "
+            "the meter's readings, or the whole consumption with load.metered: gross."
+        )
+    if load is None or load.dating in ("day", "months"):
+        load = shaped_load(keys, load, sun, notes)
+    elif keys.shape:
+        raise InputError(
+            f"load.shape is for twelve monthly totals, but {load.name} has its own steps. Remove it."
+        )
+    load = load.in_whole_years(notes)
+    if sun.dating != "day":
+        load, sun = comparable(load, sun, sun.site, notes)
+    warn_if_far_from_site(load, sun, notes)
+    load = on_local_time(load, sun, notes)
+    check_output(sun.on(load.clock) if sun.clock.offset_s is not None else sun, notes)
+    return load, sun
 
 
 def _require_same_length(scenario: Scenario) -> None:
@@ -194,12 +234,18 @@ def _scaled(track: Track, load: Load) -> Track:
     )
 
 
-def _warn_if_coarse(load: Track, sun: Track, notes: Notes) -> None:
+def _warn_if_short(load: Track, sun: Track, yield_kw_per_kwp: Floats, notes: Notes) -> None:
     if load.span_s < YEAR_S:
+        used_kwh = float(yield_kw_per_kwp.mean()) * YEAR_S / HOUR_S
+        whole = f", where {sun.name} has {sun.total / sun.years:,.0f}" if sun.whole_years else ""
         notes.warn(
             f"The series cover {duration(load.span_s)}, less than a year. They are scaled up to one, seasons "
-            "and all."
+            f"and all: their sun counts as {used_kwh:,.0f} kWh/kWp a year{whole}. Give a whole year of sun "
+            "and prices."
         )
+
+
+def _warn_if_coarse(load: Track, sun: Track, notes: Notes) -> None:
     for track in (load, sun):
         if track.step_s > HOUR_S:
             notes.warn(

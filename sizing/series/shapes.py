@@ -24,11 +24,9 @@ from sizing.series.calendar import (
 )
 from sizing.series.clock import Clock
 from sizing.series.notes import Notes
+from sizing.series.part_year import DAYS_A_YEAR, MIDWINTER_DAY
 from sizing.series.track import Track
 from sizing.series.zoning import site_clock
-
-_MIDWINTER_DAY = 15  # in the north
-_DAYS_A_YEAR = 365.2425
 
 
 def shaped_load(load: Load, given: Track | None, sun: Track, notes: Notes) -> Track:
@@ -92,7 +90,7 @@ def _hourly(shape: dict[str, Any], blank: Track, south: bool) -> Floats:
         for season in ("winter", "summer")
     )
     wintriness = (
-        1 + (-1 if south else 1) * np.cos(2 * np.pi * (wall_s // DAY_S - _MIDWINTER_DAY) / _DAYS_A_YEAR)
+        1 + (-1 if south else 1) * np.cos(2 * np.pi * (wall_s // DAY_S - MIDWINTER_DAY) / DAYS_A_YEAR)
     ) / 2
     return np.asarray(summer + wintriness * (winter - summer), dtype=np.float64)
 

@@ -9,13 +9,33 @@ from sizing.errors import InputError
 from sizing.scenario.arrays import Floats, frozen
 from sizing.scenario.grid import DAY_NAMES, Grid, PriceSource, Rule
 from sizing.scenario.scenario import Scenario
-from sizing.series.align import fitted
+from sizing.series.align import fitted, instants_s
 from sizing.series.calendar import DAY_S, Ints, dates_of, duration, stamp, weekday_of
 from sizing.series.files.doubts import DEAREST_KWH, KNOWN_CURRENCIES
 from sizing.series.notes import Notes
 from sizing.series.track import Track
 from sizing.series.tracks import Contents, reading_of, request_for
-from sizing.series.zoning import comparable, site_clock
+from sizing.series.zoning import comparable
+
+_USUAL_WINDOW_MINUTES = 15
+
+
+@dataclass(frozen=True)
+class Windows:
+    """The clock windows whose means count as peaks: window `row` takes the share `share` of step `step`."""
+
+    row: Ints
+    step: Ints
+    share: Floats
+    month: Ints  # of each window
+
+    def peaks_kw(self, bought_kw: Floats) -> Floats:
+        """The highest window of each billing month."""
+        means_kw = np.bincount(self.row, self.share * bought_kw[self.step])
+        starts = np.flatnonzero(np.diff(self.month, prepend=-1))
+        peaks_kw = np.zeros(self.month.max() + 1)
+        np.maximum.at(peaks_kw, self.month[starts], np.maximum.reduceat(means_kw, starts))
+        return peaks_kw
 
 
 @dataclass(frozen=True)
@@ -26,12 +46,17 @@ class Tariff:
     export_price: Floats
     month: Ints
 
-    def peaks_kw(self, bought_kw: Floats) -> Floats:
-        """The highest step of each billing month."""
-        starts = np.flatnonzero(np.diff(self.month, prepend=-1))
-        peaks_kw = np.zeros(self.month.max() + 1)
-        np.maximum.at(peaks_kw, self.month[starts], np.maximum.reduceat(bought_kw, starts))
-        return peaks_kw
+    def windows(self, load: Track, minutes: float | None) -> Windows:
+        """Demand windows of this length, or of a step if that is longer. They begin on the full hour."""
+        window_s = round(60 * (minutes or _USUAL_WINDOW_MINUTES))
+        edges_s = load.start_s + load.step_s * np.arange(len(self.month) + 1)
+        if window_s <= load.step_s:
+            steps = np.arange(len(self.month))
+            return Windows(steps, steps, np.ones(len(steps)), self.month)
+        cuts_s = np.union1d(edges_s, np.arange(-(-edges_s[0] // window_s) * window_s, edges_s[-1], window_s))
+        row, step = cuts_s[:-1] // window_s - cuts_s[0] // window_s, (cuts_s[:-1] - cuts_s[0]) // load.step_s
+        share = np.diff(cuts_s) / np.bincount(row, np.diff(cuts_s))[row]
+        return Windows(row, step, share, self.month[step[np.flatnonzero(np.diff(row, prepend=-1))]])
 
 
 def price_sources(grid: Grid | None) -> dict[str, PriceSource]:
@@ -40,12 +65,18 @@ def price_sources(grid: Grid | None) -> dict[str, PriceSource]:
     return {key: source for key, source in sources.items() if source is not None}
 
 
-def tariff_of(scenario: Scenario, load: Track, contents: Contents, notes: Notes) -> Tariff | None:
-    """None where there is no grid."""
+def tariff_of(
+    scenario: Scenario, load: Track, sun: Track, tracks: dict[str, Track], notes: Notes
+) -> Tariff | None:
+    """None where there is no grid. `tracks` has the prices that are series, by key."""
     if scenario.grid is None:
         return None
     prices = [
-        frozen(_prices(key, source, scenario.currency, load, contents, notes))
+        frozen(
+            _from_series(tracks[key], load, sun, notes)
+            if key in tracks
+            else _as_typed(key, source, scenario.currency, load, notes)
+        )
         for key, source in price_sources(scenario.grid).items()
     ]
     year, month, _ = dates_of(load.clock.wall_s(load.starts_s))
@@ -57,6 +88,14 @@ def tariff_of(scenario: Scenario, load: Track, contents: Contents, notes: Notes)
             f"Scaled up to a year, the series pay {(months.max() + 1) / load.years:.3g} monthly demand "
             "charges, not 12. Give whole months of data."
         )
+    if 60 * (scenario.grid.demand_window_minutes or math.inf) < load.step_s:
+        notes.warn(
+            f"grid.demand_window_minutes is shorter than the steps of {duration(load.step_s)}, so peaks are "
+            "means over a step and may be too low. Give a load in finer steps."
+        )
+    elif scenario.grid.demand_charge_per_kw_month and not scenario.grid.demand_window_minutes:
+        window_s = max(60 * _USUAL_WINDOW_MINUTES, load.step_s)
+        notes.assume(f"Peaks are means over {duration(window_s)}. If not, set grid.demand_window_minutes.")
     return Tariff(prices[0], prices[1] if prices[1:] else frozen(np.zeros(len(months))), months)
 
 
@@ -75,31 +114,48 @@ def price_track(
     return replace(reading.track, values=values).in_whole_years(notes)
 
 
-def _prices(
-    key: str, source: PriceSource, currency: str | None, load: Track, contents: Contents, notes: Notes
-) -> Floats:
+def _as_typed(key: str, source: PriceSource, currency: str | None, load: Track, notes: Notes) -> Floats:
     typed = [source.flat] if source.flat is not None else [rule.price for rule in source.rules or ()]
-    if currency in KNOWN_CURRENCIES and typed and (usual := np.median(typed)) > DEAREST_KWH:
+    if currency in KNOWN_CURRENCIES and (usual := np.median(typed)) > DEAREST_KWH:
         notes.warn(f"{key} is {usual:g} {currency} for each kWh. If it is in cents, divide it by 100.")
-    if source.flat is not None:
-        return np.full(len(load.values), source.flat)
-    if source.rules is not None:
-        return _by_rules(key, source.rules, load, notes)
-    track = price_track(key, source, currency, contents, load, notes)
-    if track.dating != "day":
-        if track.clock.offset_s is None and load.clock.offset_s is not None and load.site:
+    return _by_rules(key, source.rules, load, notes) if source.rules else np.full(len(load.values), typed[0])
+
+
+def _from_series(track: Track, load: Track, sun: Track, notes: Notes) -> Floats:
+    if track.dating != "day" and (track.clock.offset_s is None) != (load.clock.offset_s is None):
+        if track.clock.offset_s is None and load.site and track.name != sun.name:
             # Markets and tariffs keep the wall clock, even in a file that shows no clock change.
             notes.warn(
                 f"{track.name} names no time zone, so it was taken as the load's wall clock. If not, set "
-                f"{key}.timezone."
+                f"{track.key}.timezone."
             )
-        elif track.clock.offset_s is not None and load.clock.offset_s is None and load.site:
-            load = load.on(replace(load.clock, offset_s=site_clock(load.site, load.start_s).offset_s))
-        elif (track.clock.offset_s is None) != (load.clock.offset_s is None):
-            load, track = comparable(load, track, None, notes)
+        else:
+            zoned, track = comparable(load, track, load.site, notes)
+            # Sun and load share a clock, so what places the one in a zone places the other.
+            sun, load = replace(sun, start_s=sun.start_s + zoned.start_s - load.start_s), zoned
     if track.step_s < load.step_s:
         notes.assume(f"{track.name} is averaged over the load's steps of {duration(load.step_s)}.")
-    return fitted(track, load, notes, follows_people=True, adds_up=False)
+    prices = fitted(track, load, notes, follows_people=True, adds_up=False)
+    if "day" not in (track.dating, sun.dating) and not _is_a_timetable(prices, load):
+        _warn_if_apart(track, sun, load, notes)
+    return prices
+
+
+def _is_a_timetable(prices: Floats, load: Track) -> bool:
+    """Whether the prices repeat from week to week, as a tariff's do and a market's do not."""
+    week = 7 * DAY_S // load.step_s
+    return not np.ptp(prices) or (len(prices) > week and np.mean(prices[week:] == prices[:-week]) > 0.9)
+
+
+def _warn_if_apart(prices: Track, sun: Track, load: Track, notes: Notes) -> None:
+    apart_s = instants_s(prices, load, follows_people=True) - instants_s(sun, load, follows_people=False)
+    is_real = prices.dating == "dated" and sun.dating == "typical"
+    if (share := np.mean(np.abs(apart_s) > DAY_S / 2) if not is_real else 1.0) > 0.02:
+        notes.warn(
+            f"In {100 * share:.0f} % of the steps, the prices of {prices.name} and the sun of {sun.name} are "
+            "from different dates. A market is cheap when the sun shines, so PV may look worth more than it "
+            "is. Give weather and prices of the same year."
+        )
 
 
 def _by_rules(key: str, rules: tuple[Rule, ...], load: Track, notes: Notes) -> Floats:

@@ -1,6 +1,7 @@
 """Each section's series as a track, before any is aligned with another."""
 
 from dataclasses import replace
+from itertools import permutations
 from pathlib import Path
 
 import numpy as np
@@ -19,11 +20,25 @@ from sizing.series.solar.output import modelled_output, per_kwp, weather_file
 from sizing.series.track import Track
 
 Contents = dict[Path, bytes]
+_TIMING_KEYS = ("timezone", "stamps", "start", "step_minutes", "date_order")
 
 
 def file_of(source: Source) -> Path | None:
     """The file that a section reads, if any."""
     return source.file or (weather_file(source) if isinstance(source, PvSource) else None)
+
+
+def with_shared_timing(sources: dict[str, Source], notes: Notes) -> dict[str, Source]:
+    """The sections, by key. What one says of a file's times holds for the others that read the same table."""
+    shared = dict(sources)
+    for (key, source), (other_key, other) in permutations(sources.items(), 2):
+        if source.file is None or (source.file, source.sheet) != (other.file, other.sheet):
+            continue
+        for name in _TIMING_KEYS:
+            if getattr(shared[key], name) is None and getattr(other, name) is not None:
+                shared[key] = shared[key].model_copy(update={name: getattr(other, name)})
+                notes.assume(f"{other_key}.{name} holds for {key} too, since both read {source.file.name}.")
+    return shared
 
 
 def request_for(kind: Kind, key: str, source: Source, notes: Notes) -> Request:
@@ -50,10 +65,11 @@ def reading_of(request: Request, contents: Contents, like: Track | None = None) 
             )
     else:
         track = _on_own_steps(values, request)
-    if request.kind == "load" and (values < 0).any():
+    if isinstance(source, Load) and source.metered == "gross" and (values < 0).any():
         position = np.argmax(values < 0)
         raise request.fault(
-            f"position {position} is negative ({values[position]:g}). Give consumption alone, not net of PV."
+            f"position {position} is negative ({values[position]:g}). If that is export, set load.metered: "
+            "net and pv.existing_kw."
         )
     means = values * unit.factor * (HOUR_S / track.step_s if unit.is_energy else 1.0)
     return Reading(replace(track, values=means, site=site, from_code=True), unit, Facts("series"))

@@ -25,10 +25,6 @@ REPLAY_IGNORES_EXTEND = (
     "The table of years and worst_year_self_sufficiency are run without the "
     "dispatch constraints from extend. Set project.ageing: yearly to apply them to every year."
 )
-EXISTING_PV = (
-    "npv, irr and payback_years are against buying everything, so they include what the existing PV already "
-    "saves. npv_of_additions is the worth of the new purchases alone."
-)
 
 # Above these, a fraction was probably meant as a percentage.
 _USUAL_MAXIMUM = {
@@ -52,6 +48,21 @@ def unusual_rates(scenario: Scenario) -> list[str]:
     return warnings
 
 
+def on_figures(problem: Problem, design: Design, metrics: Metrics) -> list[str]:
+    """Figures that are right by their definition, but easy to misread."""
+    pv, warnings = problem.scenario.pv, []
+    if metrics.npv is not None and design.pv_kw and not (pv.capex_per_kw or pv.existing_kw):
+        warnings.append(
+            "pv.capex_per_kw is 0, so npv, irr and payback count the PV's savings as if it came free. If it "
+            "is already there, set pv.existing_kw, and they are for the additions alone."
+        )
+    if metrics.self_sufficiency < 0:
+        warnings.append(
+            "Self-sufficiency is below 0: with the battery's losses, the site buys more than its whole load."
+        )
+    return warnings
+
+
 def on_optimum(problem: Problem, design: Design, metrics: Metrics) -> list[str]:
     """What an optimum may hide."""
     limits, scenario = problem.limits, problem.scenario
@@ -66,7 +77,7 @@ def on_optimum(problem: Problem, design: Design, metrics: Metrics) -> list[str]:
         what = "nothing that fits the bounds" if warnings else "no PV or battery"
         more = " more" * any(design.sizes)
         return [*warnings, f"Build nothing{more}: at these prices, {what} pays for itself.{fixed}"]
-    gain = metrics.npv if metrics.npv_of_additions is None else metrics.npv_of_additions
+    gain = metrics.npv
     if not problem.is_ratio and gain is not None and gain < -1e-6 * abs(metrics.npc or 0):
         loss = f"{-gain:,.0f} {scenario.currency or ''}".strip()
         warnings.append(

@@ -7,13 +7,15 @@ import numpy as np
 
 from sizing.errors import SolverError
 from sizing.finance.periods import Periods, periods_of
-from sizing.metrics.alternatives import largest_pv_without_surplus_kw, ledger_like, marginal_of, neighbours_of
+from sizing.formulation.problem import Problem
+from sizing.metrics.alternatives import largest_pv_without_surplus_kw, marginal_of, neighbours_of
 from sizing.metrics.ledger import Ledger
 from sizing.metrics.operation import Operation
 from sizing.metrics.summary import Metrics, costs_of, energy_of, metrics_of
 from sizing.scenario.arrays import Floats
 from sizing.scenario.design import Design
 from sizing.scenario.scenario import model_assumptions
+from sizing.scenario.sections import Target
 from sizing.solve import advice
 from sizing.solve.extension import Extension
 from sizing.solve.flows import operation_of, overlaps
@@ -85,21 +87,30 @@ class Appraisal:
         return every_year, self.operator.operate(self.design, every_year)
 
     @cached_property
+    def baseline(self) -> Ledger | None:
+        """The site as it stands, with no fixed cost and no target to meet; None where there is no bill."""
+        if not (self.ledger.operation.bills and self.ledger.has_bills):
+            return None
+        scenario = self.problem.scenario
+        project, grid = scenario.project.model_copy(update={"fixed_cost": 0.0}), scenario.grid
+        as_it_is: dict[str, object] = {
+            "project": project,
+            "battery": None,
+            "generator": None,
+            "target": Target(),
+        }
+        as_it_is["grid"] = grid and grid.model_copy(update={"import_limit_kw": None})
+        problem = Problem.of(scenario.model_copy(update=as_it_is), self.problem.inputs)
+        design = Design(problem.limits.existing[0])
+        is_simple = load_comes_first(problem) or not design.pv_kw
+        operator = RuleOperator(problem) if is_simple else PricedOperator(problem)
+        return ledger_of(problem, design, operator.operate(design, problem.periods))
+
+    @cached_property
     def metrics(self) -> Metrics:
         """Every metric of the design."""
-        metrics = replace(metrics_of(self.ledger, self._replay[1]), target_shadow_price=self.shadow_price)
-        existing_kw = self.problem.limits.existing[0]
-        as_it_is = (
-            ledger_like(self.ledger, Design(existing_kw), self.operate)
-            if existing_kw and metrics.npv is not None
-            else None
-        )
-        if as_it_is is None:
-            return metrics
-        fixed = as_it_is.present(as_it_is.cost_of("fixed")) * (1 + self.problem.prices.vat_rate)
-        return replace(
-            metrics, npv_of_additions=as_it_is.present(as_it_is.total_cost - self.ledger.total_cost) - fixed
-        )
+        metrics = metrics_of(self.ledger, self._replay[1], self.baseline)
+        return replace(metrics, target_shadow_price=self.shadow_price)
 
     def all_warnings(self) -> list[str]:
         """Everything that the user should know before trusting the figures."""
@@ -112,8 +123,7 @@ class Appraisal:
             warnings += advice.late_misses(problem, replay)
         if isinstance(self.operator, RuleOperator) and self.operator.rests_battery(self.design):
             warnings.append(advice.RESTING_BATTERY)
-        if self.metrics.npv_of_additions is not None:
-            warnings.append(advice.EXISTING_PV)
+        warnings += advice.on_figures(problem, self.design, self.metrics)
         return warnings + (
             [] if self._flows is None else advice.opposite_flows(problem, *overlaps(problem, self._flows))
         )
@@ -143,7 +153,7 @@ class Appraisal:
             energy=energy_of(ledger),
             costs=costs_of(ledger),
             years=years_table(problem, *self._replay),
-            cash_flows=ledger.cash_flows(),
+            cash_flows=ledger.cash_flows(self.baseline),
             solver=self.solver,
             warnings=tuple(self.all_warnings()),
             assumptions=(*inputs.notes.assumptions, *model_assumptions(scenario)),

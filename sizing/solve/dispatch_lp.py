@@ -67,6 +67,7 @@ class DispatchLp:
             pv_health=np.ones(1),
             battery_health=np.ones(1),
             escalation=np.ones_like(average.discount),
+            export_escalation=np.ones_like(average.discount),
         )
         free = replace(problem.limits, units=(None,) * len(SIZES), min_hours=0.0, max_hours=math.inf)
         single = replace(problem, periods=new, limits=free)
@@ -91,7 +92,12 @@ class DispatchLp:
         self._levels = program.columns(level for level in levels if level is not None)
         self._flows = flow_columns(program, model.dispatch[0])
         self._running = program.vector(model.running_cost[0]) / new.money_weight[0]
-        self._bill = program.vector(model.bill[0] if problem.scenario.grid else 0.0)
+        income = np.zeros(program.width)
+        if problem.inputs.tariff and (sold := self._flows.get(FLOWS.index("export_kw"))) is not None:
+            income[sold] = problem.inputs.tariff.export_price * problem.inputs.hours_a_year_per_step
+        self._bill = np.array(
+            [program.vector(model.bill[0] if problem.scenario.grid else 0.0) + income, -income]
+        )
         self._shortfall = program.vector(
             sum(weight * model.shortfall_kwh[index] for index, (_, weight) in enumerate(soft))
         )
@@ -104,16 +110,16 @@ class DispatchLp:
             program, program.rows(program.constraints()), TOLERANCE, is_ratio=False, cost_unit=step_cost
         )
 
-    def cut(self, levels: Floats, price_factor: float, penalty: float) -> Cut:
+    def cut(self, levels: Floats, price_factor: Floats, penalty: float) -> Cut:
         """`price_factor` scales the grid's prices; `penalty` is for each kWh short of a target."""
-        objective = self._running + (price_factor - 1) * self._bill + penalty * self._shortfall
+        objective = self._running + (price_factor - 1) @ self._bill + penalty * self._shortfall
         point, slopes = self._solve(levels, levels, objective), np.zeros(len(LEVELS))
         slopes[self._given] = self._lp.slopes(self._levels)
         return Cut(float(objective @ point), slopes, float(self._shortfall @ point))
 
-    def flows(self, levels: Floats, price_factor: float) -> Floats:
+    def flows(self, levels: Floats, price_factor: Floats) -> Floats:
         """The cheapest dispatch that comes as close to the targets as the sizes allow."""
-        running = self._running + (price_factor - 1) * self._bill
+        running = self._running + (price_factor - 1) @ self._bill
         for penalty in PENALTIES:
             nudges = self.problem.typical_price * (penalty * self._shortfall + self._ties)
             point = self._solve(levels, levels, running + nudges)

@@ -42,11 +42,10 @@ def _bills(problem: Problem, tariff: Tariff, flows: Floats) -> list[float]:
         return float(np.einsum("i,i", prices, kw)) * inputs.hours_a_year_per_step
 
     def demand(bought_kw: Floats) -> float:
-        return rate and rate * float(tariff.peaks_kw(bought_kw).sum())
+        return rate and rate * float(problem.windows.peaks_kw(bought_kw).sum())
 
     unsold_kw = np.minimum(flows[CHARGE], problem.export_limit_kw - flows[EXPORT]).clip(0)
     return [
-        paid(tariff.import_price, inputs.load_kw) + demand(inputs.load_kw),
         paid(tariff.import_price, flows[IMPORT]),
         paid(tariff.import_price, flows[GRID_CHARGE]),
         demand(flows[IMPORT] + flows[GRID_CHARGE]),
@@ -64,10 +63,10 @@ def sell_surplus(problem: Problem, flows: Floats, output_kw: Floats) -> None:
         flows[EXPORT] = surplus_kw * (tariff.export_price >= 0)
 
 
-def net_out(problem: Problem, flows: Floats, output_kw: Floats) -> None:
+def net_out(problem: Problem, flows: Floats, output_kw: Floats, export_factor: float) -> None:
     """Cancel opposite flows within a step, unless prices reward them. The charge level stays."""
     tariff, round_trip = problem.inputs.tariff, problem.storage.one_way_efficiency**2
-    buy, sell = (0.0, 0.0) if tariff is None else (tariff.import_price, tariff.export_price)
+    buy, sell = (0.0, 0.0) if tariff is None else (tariff.import_price, tariff.export_price * export_factor)
     waste_costs = np.asarray(buy) * (1 - round_trip) >= 0
     for charging, instead, allowed in ((CHARGE, DIRECT, np.True_), (GRID_CHARGE, IMPORT, waste_costs)):
         overlap_kw = np.minimum(flows[charging] * round_trip, flows[DISCHARGE]) * allowed
@@ -120,4 +119,6 @@ def overlaps(problem: Problem, flows: Floats) -> tuple[Overlap, Overlap]:
 
     traded_kw = np.minimum(flows[:, IMPORT] + flows[:, GRID_CHARGE], flows[:, EXPORT])
     cycled = burning(flows[:, CHARGE] + flows[:, GRID_CHARGE], flows[:, DISCHARGE], buy, problem.storage)
-    return overlap(*cycled), overlap(traded_kw, traded_kw * (sell - buy))
+    return overlap(*cycled), overlap(
+        traded_kw, traded_kw * (sell * problem.periods.export_factor[:, None] - buy)
+    )

@@ -13,7 +13,7 @@ from sizing.solve.highs import Lp, Solution
 from sizing.solve.program import Program, Rows
 
 TIE_MARGIN = 1e-3
-_TARGET_STEP, _ROUGH_GAP = 1e-3, 1e-6
+_TARGET_STEP, _ROUGH_GAP = 0.01, 1e-6
 # Room given to a result when the next solve must keep it; more only if rounding leaves none.
 _SLACKS = (1e-12, 1e-10, 1e-8, 1e-6)
 
@@ -70,12 +70,11 @@ def shadow_price(search: Search, problem: Problem, optimum: Optimum) -> float | 
     if not problem.target or optimum.least.point is None:
         return None
     program, model, point = search.program, search.program.model, optimum.least.point
-    # Whole units make the cost a staircase, and a loose gap makes it rough: a small step would show neither's
-    # slope.
-    step = 0.01 if program.integer.any() or problem.scenario.solver.gap > _ROUGH_GAP else _TARGET_STEP
+    # The cost is piecewise linear, so a smaller step could miss a corner within the point.
+    step = min(_TARGET_STEP, 1 - problem.target)
     cost, energy = program.vector(model.cost), program.vector(model.energy_kwh)
     higher = program.vector((problem.target + step) * problem.inputs.load_kwh - model.required_kwh)
-    if problem.target + step > 1:
+    if step < 1e-6:
         return None
     if min(program.vector(supply) @ point for supply in model.own_supply_kwh.values()) >= higher[-1]:
         return 0.0
@@ -85,7 +84,7 @@ def shadow_price(search: Search, problem: Problem, optimum: Optimum) -> float | 
         )
     if further.status != "optimal" or further.point is None:
         return None
-    return max(float(cost @ (further.point - point)), 0.0) * 0.01 / step
+    return max(float(cost @ (further.point - point)), 0.0) * _TARGET_STEP / step
 
 
 def _gap_for_pricing(problem: Problem, gap: float) -> float:

@@ -76,14 +76,16 @@ class PricedOperator:
         ):
             quick = self._pass(levels, factor, PENALTIES[-1] * self.problem.typical_price)
             flows = quick.flows if quick else self.lp.flows(levels, factor)
-            net_out(self.problem, flows, self.problem.inputs.yield_kw_per_kwp * levels[0])
+            net_out(
+                self.problem, flows, self.problem.inputs.yield_kw_per_kwp * levels[0], factor[1] / factor[0]
+            )
             yield flows
 
-    def _pass(self, levels: Floats, price_factor: float, penalty: float) -> Capped | None:
+    def _pass(self, levels: Floats, price_factor: Floats, penalty: float) -> Capped | None:
         problem, inputs, tariff = self.problem, self.problem.inputs, self.problem.inputs.tariff
         if self.needs_lp or tariff is None:
             return None
-        buy, sell = tariff.import_price * price_factor, tariff.export_price * price_factor
+        buy, sell = tariff.import_price * price_factor[0], tariff.export_price * price_factor[1]
         limit_kw, may_charge = problem.export_limit_kw, charges_battery(problem)
 
         def run(surcharge: float) -> Pass | None:
@@ -105,5 +107,5 @@ def _ageing(periods: Periods) -> Floats:
     return ageing
 
 
-def _price_factors(periods: Periods) -> list[float]:
-    return list((periods.bill_weight / periods.money_weight).tolist())
+def _price_factors(periods: Periods) -> Floats:
+    return np.array([periods.bill_weight, periods.export_weight]).T / periods.money_weight[:, None]

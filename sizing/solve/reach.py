@@ -72,7 +72,7 @@ def require_capped_export(problem: Problem) -> None:
         return
     yearly = tariff.export_price.clip(0) @ inputs.yield_kw_per_kwp * inputs.hours_a_year_per_step
     income, cost = (
-        yearly * (periods.bill_weight @ periods.pv_health),
+        yearly * (periods.export_weight @ periods.pv_health),
         problem.prices.present_by_size(periods.discount, True)[0],
     )
     if income > cost * (1 + 1e-9):

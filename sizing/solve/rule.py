@@ -34,6 +34,7 @@ def flat_prices(problem: Problem) -> tuple[float, float] | None:
         or not tariff
         or problem.scenario.generator
         or grid.demand_charge_per_kw_month
+        or grid.export_escalation not in (None, grid.price_escalation)
         or problem.import_limit_kw < math.inf
     ):
         return None
@@ -51,7 +52,9 @@ def load_comes_first(problem: Problem) -> bool:
     tariff, generator = problem.inputs.tariff, problem.scenario.generator
     if problem.is_ratio or tariff is None:
         return True
-    otherwise = tariff.export_price.clip(0) * (problem.export_limit_kw > 0)
+    otherwise = (
+        tariff.export_price.clip(0) * (problem.export_limit_kw > 0) * problem.periods.export_factor.max()
+    )
     return bool((otherwise <= tariff.import_price).all() and not (generator and otherwise.any()))
 
 

@@ -6,8 +6,6 @@ from dataclasses import replace
 
 from sizing.scenario.arrays import frozen
 from sizing.scenario.scenario import Scenario
-from sizing.scenario.text import read_bytes
-from sizing.series.files.formats import MAX_MB
 from sizing.series.inputs import Inputs, inputs_key, read_inputs
 from sizing.series.notes import Notes
 from sizing.series.tariff import price_sources, tariff_of
@@ -31,10 +29,11 @@ class Reader:
         return self._once(key, lambda: self.read(scenario).year(year))[0]
 
     def _priced(self, scenario: Scenario) -> Inputs:
+        if any(source.kind in ("file", "series") for source in price_sources(scenario.grid).values()):
+            return read_inputs(scenario)  # such prices have a say in the calendar
         inputs, notes = self._scaled(scenario.model_copy(update={"grid": None})), Notes()
         notes.add(inputs.notes)
-        paths = {source.file for source in price_sources(scenario.grid).values() if source.file}
-        tariff = tariff_of(scenario, inputs.load, {path: read_bytes(path, MAX_MB) for path in paths}, notes)
+        tariff = tariff_of(scenario, inputs.load, inputs.load, {}, notes)
         return replace(inputs, notes=notes, tariff=tariff)
 
     def _scaled(self, scenario: Scenario) -> Inputs:

@@ -105,10 +105,6 @@ def test_a_whole_number_is_never_silently_relaxed():
         model.modules = pyo.Var(within=pyo.NonNegativeIntegers)
         model.whole = pyo.Constraint(expr=model.battery_kwh == 6.5 * model.modules)
 
-    try:
-        kwh = sizing.optimize(
-            day_scenario({"target.self_sufficiency": 0.5}), extend=extend
-        ).design.battery_kwh
-    except sizing.InputError as error:
-        kwh = str(error)
-    assert kwh == pytest.approx(6.5) or "modules" in str(kwh)
+    # Half of the load takes 6 kWh from the battery, so one module.
+    result = sizing.optimize(day_scenario({"target.self_sufficiency": 0.5}), extend=extend)
+    assert result.design.battery_kwh == pytest.approx(6.5)

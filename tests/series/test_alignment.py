@@ -116,7 +116,10 @@ def test_an_array_beside_a_series_goes_step_for_step_and_says_so():
 
 def test_a_summer_month_with_no_zone_is_on_the_wall_clock():
     inputs = aligned({"file": stamped(times("2023-07-01", 20))}, pvgis())
-    assert inputs.yield_kw_per_kwp[:24] == pytest.approx(np.roll(sunshine(YEAR)[:24], 2), abs=1e-5)
+    assert inputs.yield_kw_per_kwp[:24] == pytest.approx(
+        np.roll(sunshine(YEAR)[:24], 2) * 365 / 366,  # the year from here has a leap day
+        abs=1e-3,
+    )
     assert "taken as the site's, Europe/Paris" in said(inputs)
     assert "less than a year" in said(inputs)
 

@@ -158,7 +158,7 @@ def test_existing_pv_is_not_bought_again(method):
     assert result.design.sizes == approx((3, 12, 2, 0))
     assert (result.costs.pv_capital, result.costs.pv_om) == approx((0, 300))
     assert result.metrics.npv_of_additions == approx(12 * 292 - 2600)
-    assert any("npv_of_additions" in warning for warning in result.warnings)
+    assert result.metrics.npv == approx(12 * 292 - 2600)
 
 
 def test_existing_pv_is_replaced_when_it_wears_out_and_salvaged_only_then():
@@ -216,8 +216,8 @@ def test_payback_waits_out_a_replacement_and_irr_agrees_with_npv():
     assert losing.irr < 0
 
 
-def test_existing_pv_pays_back_at_once_and_cannot_be_unbought():
+def test_existing_pv_is_no_gain_and_cannot_be_unbought():
     result = least_cost({"grid.import_price": 0.05, "pv.existing_kw": 1}, "cuts")
-    assert (result.design.pv_kw, result.metrics.npv, result.metrics.payback_years) == approx((1, 1095, 0))
+    assert (result.design.pv_kw, result.metrics.npv, result.metrics.payback_years) == (1, approx(0), None)
     smaller = result.neighbours.query("change < 0")
     assert (len(smaller), smaller["npc"].notna().any(), smaller["feasible"].any()) == (2, False, False)

@@ -39,7 +39,7 @@ def test_its_cost_is_the_lps_and_its_planes_lie_under_every_other_design(seed, m
     operator = PricedOperator(Problem.of(scenario))
     designs = [operator.levels((*random.choice([0, 0.5, 2, 7, 300], 3), 0.0))[:5] for _ in range(8)]
     designs = [np.append(levels, 0.0) for levels in designs]
-    exact = [10 * operator.lp.cut(levels, 1.0, 0.0).cost for levels in designs]
+    exact = [10 * operator.lp.cut(levels, np.ones(2), 0.0).cost for levels in designs]
 
     monkeypatch.delattr(type(operator.lp), "cut")  # the pass must not fall back on it
     for levels, cost in zip(designs, exact, strict=True):

@@ -83,7 +83,7 @@ def cash_flows(result: Result) -> go.Figure:
     if table["bill_before"].notna().all():
         before = table[table["year"] >= result.years["year"].iloc[0]]
         line = go.Scatter(x=before["year"].tolist(), y=(before["bill_before"] * scale).tolist(), mode="lines")
-        traces.append(line.update(name="Bill with nothing built", line={"color": INK, "dash": "dot"}))
+        traces.append(line.update(name="Bill as the site stands", line={"color": INK, "dash": "dot"}))
     figure = chart(
         traces, "Cash flows", "Project year", f"Paid ({unit})", barmode="relative", showlegend=True
     )
