@@ -16,7 +16,8 @@ from sizing.scenario.fields import Section
 from sizing.scenario.filling import cited
 from sizing.scenario.grid import Rule
 from sizing.scenario.origins import DEFAULT, MODELS, OWN, sources_of
-from sizing.scenario.scenario import Scenario, input_sources, with_overrides
+from sizing.scenario.scenario import Scenario, input_sources
+from sizing.scenario.variation import with_overrides
 from sizing.studies.comparison import MODEL
 
 if TYPE_CHECKING:

@@ -6,10 +6,12 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from sizing.errors import InputError
 from sizing.scenario.faults import faults_of, input_error
 from sizing.scenario.fields import Label, Positive, Section
 from sizing.scenario.filling import fill_from_models
 from sizing.scenario.grid import PriceSource
+from sizing.scenario.omissions import ABSENT, value_at
 from sizing.scenario.overrides import apply_overrides
 from sizing.scenario.sections import MAX_PROJECT_YEARS, Battery, Project
 
@@ -32,13 +34,18 @@ def battery_alone(
     """The keys, and what was assumed for those not given."""
     prices = {"file": prices} if isinstance(prices, str | Path) else prices
     data = apply_overrides({"battery": {"model": model}, "prices": prices}, overrides or {})
+    for key, given in (("battery.model", model), ("prices.file", value_at(prices, ["file"]))):
+        if given is not ABSENT and str(value_at(data, key.split("."))) != str(given):
+            raise InputError(f"An override replaces {key}, which is already given as {given}. Remove it.")
+    if not isinstance(data.get("project"), dict | None):
+        raise InputError("project is a section. Set one of its keys, such as project.years.")
     filled = fill_from_models(data, {"battery": (Path(),)})
     data, assumptions = filled.data, filled.assumptions
     try:
         battery = Battery.model_validate(data["battery"])
     except ValidationError:
         battery = None  # reported below, with every other fault
-    project = data["project"] = dict(data["project"]) if isinstance(data.get("project"), dict) else {}
+    project = data["project"] = dict(data.get("project") or {})
     if project.get("years") is None:
         project["years"] = min(battery.lifetime_years, MAX_PROJECT_YEARS) if battery else 1
     if project.get("discount_rate") is None:

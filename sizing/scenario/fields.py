@@ -18,6 +18,7 @@ from pydantic import (
     model_validator,
 )
 
+from sizing.atomic import protect_input
 from sizing.errors import InputError
 from sizing.scenario.design import LARGEST_NUMBER
 from sizing.scenario.text import missing_file
@@ -131,6 +132,7 @@ def resolve_path(value: Any, folders: tuple[Path, ...]) -> Path:
         raise ValueError(f"{shown(value)} cannot be opened ({error}). Check the path.") from None
     if found is None:
         raise ValueError(missing_file(tried[1]))
+    protect_input(found)
     return found.resolve()
 
 

@@ -69,17 +69,20 @@ def cited(model: Model, key: str) -> str:
 
 def _notes(model: Model, section: dict[str, Any]) -> list[str]:
     """The model's figures that no source backs, and those that the section's own keys replace."""
-    assumed, replaced = [], []
+    assumed, replaced, empty = [], [], []
     for key, figure in model.figures.items():
         own = section.get(key)
         if isinstance(own, str | Real) and own != figure.value:
             replaced.append(f"{key} = {own}")
+        elif figure.value is None:
+            empty.append(key)
         elif figure.assumed:
             assumed.append(f"{key} = {figure.value}")
     # Without the second, changing the model would seem to change prices that keys beside it still hold.
     notes = {
         f"The model {model.name} assumes, with no source": assumed,
         f"The scenario's own keys replace those of the model {model.name}": replaced,
+        f"The model {model.name} leaves keys empty, so they take their defaults": empty,
     }
     return [f"{opening}: {', '.join(keys)}." for opening, keys in notes.items() if keys]
 

@@ -19,7 +19,7 @@ _SECTIONS = ("project", "load", "pv", "battery", "target", "grid", "generator", 
 
 def parse_settings(settings: list[str]) -> dict[str, Any]:
     """Overrides from the texts given to `--set`."""
-    overrides = {}
+    overrides: dict[str, Any] = {}
     for setting in settings:
         key, equals, text = setting.partition("=")
         if not (equals and key.strip() and text.strip()):
@@ -27,8 +27,14 @@ def parse_settings(settings: list[str]) -> dict[str, Any]:
                 f"--set {setting}: write KEY=VALUE, such as target.self_sufficiency=0.8. KEY=null "
                 "removes a key."
             )
+        overrides.pop(key.strip(), None)  # they apply in order, so a repeated key takes its last place
         overrides[key.strip()] = parse_value(text, f"--set {key}")
     return overrides
+
+
+def covers(key: str, other: str) -> bool:
+    """Whether setting one dotted key also sets the other: it is the same, or a section that holds it."""
+    return f"{other}.".startswith(f"{key}.")
 
 
 def plain_copy(data: Any) -> Any:

@@ -1,6 +1,5 @@
 """The whole scenario, from a file or from code."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from os import PathLike
@@ -10,20 +9,19 @@ from typing import Any, Literal
 from pydantic import Field, PrivateAttr, ValidationError, field_validator
 
 from sizing.errors import InputError
-from sizing.scenario.catalog import Model, find_model
 from sizing.scenario.earlier import EarlierRun
 from sizing.scenario.faults import Fault, dotted, faults_of, input_error
 from sizing.scenario.fields import Label, Section, shown
 from sizing.scenario.filling import Filled, fill_from_models
 from sizing.scenario.grid import UNWRITTEN_KEYS, Grid
+from sizing.scenario.omissions import added_section_notes, empty_key_note, value_at
 from sizing.scenario.origins import MODELS, sources_of
 from sizing.scenario.overrides import apply_overrides, plain_copy
 from sizing.scenario.sections import Battery, Generator, Neighbours, Project, Pv, Solver, Target
-from sizing.scenario.sources import Load, PvSource
+from sizing.scenario.sources import Load
 from sizing.scenario.yamlfile import Document, KeyPath, read_document
 
 FORMAT_VERSION = 1
-NO_BATTERY = "none"  # in a study, the model that stands for no battery
 
 
 @dataclass(frozen=True)
@@ -34,6 +32,8 @@ class _Origin:
     folder: Path
     overridden: frozenset[str] = frozenset()
     earlier: EarlierRun = field(default_factory=EarlierRun)
+    empty_keys: tuple[KeyPath, ...] = ()
+    notes: tuple[str, ...] = ()
 
     def overriding(self, overrides: Mapping[str, Any] | None) -> "_Origin":
         if overrides is None:
@@ -44,7 +44,8 @@ class _Origin:
             )
         data, earlier = self.earlier.making_way(self.document.data, set(map(str, overrides)))
         document = replace(self.document, data=apply_overrides(data, overrides))
-        return _Origin(document, self.folder, self.overridden | set(map(str, overrides)), earlier)
+        overridden = self.overridden | set(map(str, overrides))
+        return replace(self, document=document, overridden=overridden, earlier=earlier)
 
     def place(self, key: KeyPath) -> str:
         name = f"{dotted(key)}."
@@ -194,8 +195,13 @@ def load_scenario(path: str | PathLike[str], overrides: Mapping[str, Any] | None
         )
     document = read_document(Path(path))
     if "design" in document.data and isinstance(document.data.get("scenario"), dict):
-        return _build(_origin_in(document, Path(path)).overriding(overrides))
-    return _build(_Origin(document, Path(path).absolute().parent).overriding(overrides))
+        written = _origin_in(document, Path(path))
+    else:
+        written = _Origin(document, Path(path).absolute().parent)
+    origin, data = written.overriding(overrides), written.document.data
+    empty_keys = tuple(key for key in written.document.lines if value_at(data, key) is None)
+    notes = added_section_notes(data, origin.document.data, origin.overridden)
+    return _build(replace(origin, empty_keys=empty_keys, notes=tuple(notes)))
 
 
 def recorded_scenario(result: dict[str, Any], path: Path) -> Scenario:
@@ -218,8 +224,16 @@ def _build(origin: _Origin) -> Scenario:
 
 
 def model_assumptions(scenario: Scenario) -> tuple[str, ...]:
-    """The unsourced figures that the scenario took from its models."""
-    return scenario._assumptions
+    """What the scenario took for its empty keys, from overrides, and from its models with no source."""
+    origin = scenario._origin
+    empty = [
+        key
+        for key in origin.empty_keys
+        if value_at(origin.document.data, key) is None and dotted(key) not in origin.overridden
+    ]
+    resolved = scenario.to_dict() if empty else {}
+    notes = [empty_key_note(origin.document.place(key), key, resolved) for key in empty]
+    return (*notes, *origin.notes, *scenario._assumptions)
 
 
 def keys_from_models(scenario: Scenario) -> tuple[str, ...]:
@@ -243,47 +257,3 @@ def require_scenario(scenario: object) -> None:
         raise InputError(
             f"Expected a Scenario, found a {type(scenario).__name__}. Use sizing.load_scenario(path)."
         )
-
-
-def with_overrides(scenario: Scenario, overrides: Mapping[str, Any]) -> tuple[Scenario, list[str]]:
-    """A study's case, and warnings about the figures that its models are run with.
-
-    A model that a study names brings its own figures: those written for another would make every model the
-    same. Bounds stay, and so do overrides. The scenario's own model keeps the keys beside it.
-    """
-    origin, changes, warnings = scenario._origin, dict(overrides), []
-    if changes.get("battery.model") == NO_BATTERY:
-        changes = {key: value for key, value in changes.items() if not key.startswith("battery.")}
-        changes["battery"] = None
-    for kind, schema in (("pv", Pv), ("battery", Battery)):
-        section, name = origin.document.data.get(kind), changes.get(f"{kind}.model")
-        if name is None or not isinstance(section, dict):
-            continue
-        own, new = (_model_or_none(each, kind, origin.folder) for each in (section.get("model"), name))
-        if new is None or (own and (own.name, own.figures) == (new.name, new.figures)):
-            continue
-        figures = (
-            set(schema.model_fields) - PvSource.source_keys() - {"model", "exchange_rate", "existing_kw"}
-        )
-        written = [
-            f"{kind}.{key}"
-            for key, value in section.items()
-            if key in figures and value is not None and not re.match("(min|max|unit)_", key)
-        ]
-        kept = [key for key in written if key in origin.overridden and key not in changes]
-        dropped = [key for key in written if key not in kept and key not in changes]
-        if kept:
-            warnings.append(f"The override of {', '.join(kept)} replaces the figure of every {kind} model.")
-        if dropped:
-            warnings.append(f"{name} is run with its own figures, not the scenario's {', '.join(dropped)}.")
-        if own is None or own.currency != new.currency:  # a rate is for one currency
-            dropped.append(f"{kind}.exchange_rate")
-        changes = dict.fromkeys(dropped) | changes
-    return scenario.replace(changes), warnings
-
-
-def _model_or_none(name: Any, kind: str, folder: Path) -> Model | None:
-    try:
-        return None if name is None else find_model(name, kind, (folder, Path()))
-    except ValueError:  # validation reports it
-        return None

@@ -6,6 +6,7 @@ import stat
 from collections.abc import Iterable
 from pathlib import Path
 
+from sizing.atomic import protect_input
 from sizing.errors import InputError
 
 _MARKS = (
@@ -28,7 +29,10 @@ def read_bytes(path: Path, limit_mb: int) -> bytes:
                 f"{path} is {status.st_size / 1e6:.0f} MB; the limit is {limit_mb} MB. "
                 "Check that it is the right file, or keep only the part you need."
             )
+        protect_input(path)
         return path.read_bytes()
+    except InputError:  # a ValueError too, but it already says what is wrong
+        raise
     except FileNotFoundError:
         raise InputError(missing_file(path)) from None
     except (OSError, ValueError) as error:

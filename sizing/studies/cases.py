@@ -10,7 +10,8 @@ from sizing.errors import InputError, SizingError
 from sizing.scenario.design import SIZES, Design
 from sizing.scenario.faults import unknown_key
 from sizing.scenario.fields import signed_share
-from sizing.scenario.scenario import Scenario, model_assumptions, with_overrides
+from sizing.scenario.scenario import Scenario, model_assumptions
+from sizing.scenario.variation import with_overrides
 from sizing.series.notes import Notes
 from sizing.studies.jobs import Job, Row, failed_row
 from sizing.studies.reader import Reader

@@ -12,7 +12,8 @@ import pandas as pd
 from sizing.errors import InputError, NoDesignError
 from sizing.scenario.faults import takes_whole_numbers
 from sizing.scenario.fields import signed_share
-from sizing.scenario.scenario import NO_BATTERY, Scenario, require_scenario
+from sizing.scenario.scenario import Scenario, require_scenario
+from sizing.scenario.variation import NO_BATTERY
 from sizing.studies.cases import Case, Preparer, require_key
 from sizing.studies.comparison import MODEL, TIE, require_comparable, tie_margin
 from sizing.studies.engine import Running, run_cases

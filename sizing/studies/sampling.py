@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from sizing.errors import InputError
-from sizing.scenario.scenario import NO_BATTERY, Scenario, require_scenario, with_overrides
+from sizing.scenario.scenario import Scenario, require_scenario
 from sizing.scenario.shipped import PVLIB_WEATHER, built_in_weather
+from sizing.scenario.variation import NO_BATTERY, with_overrides
 from sizing.series.notes import Notes
 from sizing.studies.cases import Case, Preparer, label_of, resolved
 from sizing.studies.comparison import MODEL, require_comparable, tie_margin, wins

@@ -1,0 +1,47 @@
+"""Notes on what a scenario leaves out: keys with no value, and sections that an override adds."""
+
+import json
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from sizing.scenario.faults import dotted
+from sizing.scenario.yamlfile import KeyPath
+
+ABSENT = object()
+_WITHOUT = {"grid": "is off-grid", "battery": "has no battery", "generator": "has no generator"}
+
+
+def value_at(data: Any, key: Iterable[str | int]) -> Any:
+    """The value under a key of nested sections and lists, or `ABSENT`."""
+    for name in key:
+        if isinstance(data, list) and not str(name).isdecimal():
+            data = data[0] if len(data) == 1 else None  # a lone price rule may be written with no list
+        if isinstance(data, list) and int(name) < len(data):
+            data = data[int(name)]
+        elif isinstance(data, dict) and name in data:
+            data = data[name]
+        else:
+            return ABSENT
+    return data
+
+
+def empty_key_note(place: str, key: KeyPath, resolved: Mapping[str, Any]) -> str:
+    """What was taken for a key that is written with no value."""
+    name, value = dotted(key), value_at(resolved, key)
+    if value is not ABSENT and not isinstance(value, dict):
+        taken = f"it is taken as {value if isinstance(value, str) else json.dumps(value)}"
+    else:
+        taken = f"the system {_WITHOUT[name]}" if name in _WITHOUT else "it counts as not given"
+    return f"{place}: {name} is empty, so {taken}. Give it a value, or remove it."
+
+
+def added_section_notes(
+    before: Mapping[str, Any], after: Mapping[str, Any], keys: Iterable[str]
+) -> list[str]:
+    """A note for each grid, battery or generator that the overrides `keys` brought into being."""
+    return [
+        f"The scenario {without}, but {', '.join(sorted(key for key in keys if key.split('.')[0] == name))} "
+        f"adds a {name}. The figures are for a system with one."
+        for name, without in _WITHOUT.items()
+        if before.get(name) is None and after.get(name) is not None
+    ]

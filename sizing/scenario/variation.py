@@ -1,0 +1,88 @@
+"""A scenario as one case of a study changes it."""
+
+import re
+from collections.abc import Mapping
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+from sizing.scenario.catalog import Model, find_model
+from sizing.scenario.omissions import ABSENT, added_section_notes, value_at
+from sizing.scenario.overrides import covers
+from sizing.scenario.scenario import Scenario
+from sizing.scenario.sections import Battery, Pv
+from sizing.scenario.sources import PvSource
+
+NO_BATTERY = "none"  # in a study, the model that stands for no battery
+
+
+def with_overrides(scenario: Scenario, overrides: Mapping[str, Any]) -> tuple[Scenario, list[str]]:
+    """A study's case, and warnings about what the case changes beyond its keys.
+
+    A model that a study names brings its own figures: those written for another would make every model the
+    same. Bounds stay, and so do overrides. The scenario's own model keeps the keys beside it.
+    """
+    origin, changes, warnings = scenario._origin, dict(overrides), []
+    if changes.get("battery.model") == NO_BATTERY:
+        changes = {key: value for key, value in changes.items() if not key.startswith("battery.")}
+        changes["battery"] = None
+    for kind, schema in (("pv", Pv), ("battery", Battery)):
+        section, name = origin.document.data.get(kind), changes.get(f"{kind}.model")
+        if name is None or not isinstance(section, dict):
+            continue
+        own, new = (_model_or_none(each, kind, origin.folder) for each in (section.get("model"), name))
+        if new is None or (own and (own.name, own.figures) == (new.name, new.figures)):
+            continue
+        figures = (
+            set(schema.model_fields) - PvSource.source_keys() - {"model", "exchange_rate", "existing_kw"}
+        )
+        written = [
+            f"{kind}.{key}"
+            for key, value in section.items()
+            if key in figures and value is not None and not re.match("(min|max|unit)_", key)
+        ]
+        kept = [key for key in written if key in origin.overridden and key not in changes]
+        dropped = [key for key in written if key not in kept and key not in changes]
+        if kept:
+            warnings.append(f"The override of {', '.join(kept)} replaces the figure of every {kind} model.")
+        if dropped:
+            warnings.append(f"{name} is run with its own figures, not the scenario's {', '.join(dropped)}.")
+        if own is None or own.currency != new.currency:  # a rate is for one currency
+            dropped.append(f"{kind}.exchange_rate")
+        changes = dict.fromkeys(dropped) | changes
+    case = scenario.replace(changes)
+    given = [key for key, value in changes.items() if value is not None]
+    warnings += added_section_notes(origin.document.data, case._origin.document.data, given)
+    return case, warnings + _flattened_prices(scenario, changes)
+
+
+def replaced_overrides(scenario: Scenario, case: Scenario, keys: Mapping[str, Any]) -> set[str]:
+    """The scenario's own overrides that do not hold in a case made from it with `keys`."""
+    before, after = scenario._origin.document.data, case._origin.document.data
+
+    def is_removed(key: str) -> bool:
+        old, new = (value_at(data, key.split(".")) for data in (before, after))
+        return old is not None and old is not ABSENT and (new is None or new is ABSENT)
+
+    return {
+        key
+        for key in scenario._origin.overridden
+        if any(covers(other, key) for other in keys) or is_removed(key)
+    }
+
+
+def _flattened_prices(scenario: Scenario, changes: Mapping[str, Any]) -> list[str]:
+    return [
+        f"The scenario's grid.{name} changes over time. The study puts one flat price in its place."
+        for name in ("import_price", "export_price")
+        if isinstance(changes.get(f"grid.{name}"), Real)
+        and (price := getattr(scenario.grid, name, None))
+        and price.kind != "flat"
+    ]
+
+
+def _model_or_none(name: Any, kind: str, folder: Path) -> Model | None:
+    try:
+        return None if name is None else find_model(name, kind, (folder, Path()))
+    except ValueError:  # validation reports it
+        return None
