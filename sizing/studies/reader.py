@@ -4,6 +4,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 
+from sizing.errors import InputError
 from sizing.scenario.arrays import frozen
 from sizing.scenario.scenario import Scenario
 from sizing.series.inputs import Inputs, inputs_key, read_inputs
@@ -20,6 +21,7 @@ class Reader:
     def __init__(self) -> None:
         self._kept: OrderedDict[Hashable, tuple[Inputs, float]] = OrderedDict()
         self._steps = 0
+        self._refusals: dict[Hashable, str] = {}  # so that a failed download is not repeated for each case
 
     def read(self, scenario: Scenario, year: int | None = None) -> Inputs:
         """The scenario's series, or one of their years, counted from 1."""
@@ -50,8 +52,14 @@ class Reader:
     def _once(
         self, key: Hashable, make: Callable[[], Inputs], load_size: float = 1.0
     ) -> tuple[Inputs, float]:
+        if key in self._refusals:
+            raise InputError(self._refusals[key])
         if key not in self._kept:
-            inputs = make()
+            try:
+                inputs = make()
+            except InputError as error:
+                self._refusals[key] = str(error)
+                raise
             self._kept[key] = (inputs, load_size)
             self._steps += len(inputs.load_kw)
         self._kept.move_to_end(key)

@@ -10,8 +10,9 @@ from urllib.parse import parse_qs, urlparse
 import numpy as np
 import pytest
 from series.made_up import LYON, clear_sky, nsrdb, pvgis_tmy_json
-from support import SHARED, needs_shared
+from support import SHARED, day_scenario, needs_shared
 
+import sizing
 from sizing import InputError
 from sizing.scenario.sources import PvSource
 from sizing.series.notes import Notes
@@ -27,6 +28,8 @@ def typical_year():
 @pytest.fixture
 def service(monkeypatch, tmp_path):
     state = SimpleNamespace(status=200, body=typical_year(), asked=[], stalls=False, cache=tmp_path / "cache")
+    state.first_statuses = []
+    monkeypatch.setattr(pvgis, "_PAUSES_S", [0] * len(pvgis._PAUSES_S))
     over = threading.Event()
 
     class Handler(BaseHTTPRequestHandler):
@@ -35,7 +38,7 @@ def service(monkeypatch, tmp_path):
             if state.stalls:
                 over.wait()
                 return
-            self.send_response(state.status)
+            self.send_response(state.first_statuses.pop() if state.first_statuses else state.status)
             self.end_headers()
             self.wfile.write(state.body.encode())
 
@@ -95,10 +98,10 @@ def test_a_cache_that_cannot_be_written_is_no_obstacle(service):
     ("status", "body", "message"),
     [
         (400, '{"message": "Location over the sea.", "status": 400}', "over the sea.*not swapped"),
-        (429, "Too Many Requests", "busy.*429"),
-        (429, '{"message": "Too many requests"}', "Too many requests.*try again later"),
-        (529, "Site is overloaded", "busy.*529"),
-        (500, '{"error": 1}', "Try again later"),
+        (429, "Too Many Requests", "limiting how often.*429"),
+        (529, '{"message": "Site is overloaded"}', r"is overloaded \(HTTP 529, 4 tries"),
+        (403, "<html>Blocked</html>", "HTTP 403.*proxy"),
+        (500, '{"error": 1}', "is down.*Try again later"),
         (200, "<html>Sign in to the Wi-Fi</html>", "not a typical year"),
         (200, "[]", "not a typical year"),
         (200, pvgis_tmy_json(clear_sky(days=3)), "less than a year"),
@@ -110,6 +113,21 @@ def test_a_bad_reply_is_explained_and_not_kept(service, status, body, message):
     with pytest.raises(InputError, match=message):
         download()
     assert not service.cache.exists()
+
+
+def test_an_overloaded_service_is_asked_again(service):
+    service.first_statuses = [529, 503, 429]
+    assert len(download(conversion="plain").values) == 8760
+    assert len(service.asked) == 4
+
+
+@pytest.mark.parametrize(("status", "requests"), [(529, 4), (400, 1)])
+def test_a_study_asks_no_more_often_than_one_run(service, status, requests):
+    service.status = status
+    pv = {"site": LYON, "capex_per_kw": 1000, "lifetime_years": 10}
+    table = sizing.sweep(day_scenario({"pv": pv}), {"project.years": [5, 10, 15]})
+    assert table["status"].tolist() == ["error"] * 3
+    assert len(service.asked) == requests
 
 
 def test_a_silent_server_times_out(service, monkeypatch):

@@ -1,8 +1,11 @@
 """A typical year from PVGIS, downloaded once for each place."""
 
 import contextlib
+import io
 import os
+import time
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from sizing.atomic import write_files
 from sizing.errors import InputError
@@ -11,8 +14,18 @@ from sizing.series.files.request import Request
 from sizing.series.notes import Notes
 from sizing.series.solar.weather import Weather, read_weather
 
+if TYPE_CHECKING:
+    from requests import Response
+
 URL = "https://re.jrc.ec.europa.eu/api/v5_3/"
 TIMEOUT_S = 30.0
+_PAUSES_S = (0, 1, 2, 3)  # before each try; a reply's Retry-After is not obeyed, as it may ask for hours
+_BUSY = {
+    429: "limiting how often it is asked",
+    **dict.fromkeys((503, 529), "overloaded"),
+    **dict.fromkeys((500, 502, 504), "down"),
+}
+_REMEDY = "Download a typical year by hand and name it in pv.weather, or give pv.monthly_ghi."
 _COLUMNS = ["G(h)", "Gb(n)", "Gd(h)", "T2m", "WS10m"]
 
 
@@ -43,39 +56,61 @@ def pvgis_weather(pv: PvSource, site: Site, notes: Notes) -> Weather:
 
 
 def _download(latitude: float, longitude: float) -> str:
-    import requests
-    from pvlib.iotools import get_pvgis_tmy
+    from pvlib.iotools import read_pvgis_tmy
 
     url = os.environ.get("SIZING_PVGIS_URL", URL).rstrip("/") + "/"
-    remedy = "Download a typical year by hand and name it in pv.weather, or give pv.monthly_ghi."
+    reply = _request(url, latitude, longitude)
+    if not reply.ok:
+        raise InputError(f"pv.site: {_refusal(reply, latitude, longitude)} {_REMEDY}")
     try:
-        data, about = get_pvgis_tmy(
-            latitude, longitude, map_variables=False, url=url, timeout=TIMEOUT_S, coerce_year=None
-        )
+        data, about = read_pvgis_tmy(io.BytesIO(reply.content), "json", map_variables=False)
         lag_hours = about["inputs"]["location"].get("irradiance_time_offset", 0)
         table: str = data[_COLUMNS].to_csv(
             index_label="time(UTC)", date_format="%Y%m%d:%H%M", lineterminator="\n"
         )
-    except requests.Timeout:
+    except (ValueError, LookupError, TypeError, AttributeError):
         raise InputError(
-            f"pv.site: PVGIS did not answer within {TIMEOUT_S:g} s. Try again later. {remedy}"
-        ) from None
-    except requests.ConnectionError:
-        raise InputError(f"pv.site: PVGIS cannot be reached at {url}. Are you offline? {remedy}") from None
-    except requests.HTTPError as error:
-        if error.response is not None and (
-            error.response.status_code == 429 or error.response.status_code >= 500
-        ):
-            raise InputError(
-                f"pv.site: PVGIS is busy or down (HTTP {error.response.status_code}). Try again later. "
-                f"{remedy}"
-            ) from None
-        raise InputError(
-            f"pv.site: PVGIS refused {latitude:g}, {longitude:g} ({str(error)[:200]}). Check that the place "
-            f"is on land and that latitude and longitude are not swapped, or try again later. {remedy}"
-        ) from None
-    except (requests.RequestException, ValueError, LookupError, TypeError, AttributeError):
-        raise InputError(
-            f"pv.site: the reply from {url} is not a typical year. Try again later. {remedy}"
+            f"pv.site: the reply from {url} is not a typical year. Try again later. {_REMEDY}"
         ) from None
     return f"Irradiance Time Offset (h): {lag_hours}\n{table}"
+
+
+def _request(url: str, latitude: float, longitude: float) -> "Response":
+    """Not pvlib's request, which cannot retry and drops the status of a refusal that comes as JSON."""
+    import requests
+
+    query = {"lat": str(latitude), "lon": str(longitude), "outputformat": "json"}
+    try:
+        for pause_s in _PAUSES_S:
+            time.sleep(pause_s)
+            reply = requests.get(f"{url}tmy", params=query, timeout=TIMEOUT_S)
+            if reply.status_code not in _BUSY:
+                break
+        return reply
+    except requests.Timeout:
+        fault = f"PVGIS did not answer within {TIMEOUT_S:g} s. Try again later."
+    except requests.ConnectionError:
+        fault = f"PVGIS cannot be reached at {url}. Are you offline?"
+    except requests.RequestException as error:
+        fault = f"the request to {url} failed ({type(error).__name__}). Try again later."
+    raise InputError(f"pv.site: {fault} {_REMEDY}")
+
+
+def _refusal(reply: "Response", latitude: float, longitude: float) -> str:
+    status = reply.status_code
+    if status in _BUSY or status >= 500:
+        tries = f", {len(_PAUSES_S)} tries" * (status in _BUSY)
+        return (
+            f"PVGIS is {_BUSY.get(status, 'down')} (HTTP {status}{tries}). That is no fault of the "
+            "scenario. Try again later."
+        )
+    try:
+        reason = str(reply.json()["message"])[:200]
+    except (ValueError, LookupError, TypeError):
+        reason = reply.reason
+    if status != 400:
+        return f"{reply.url} refused the request (HTTP {status}, {reason}). Check any proxy, or try later."
+    return (
+        f"PVGIS refused {latitude:g}, {longitude:g} ({reason}). Check that the place is on land and that "
+        "latitude and longitude are not swapped."
+    )
