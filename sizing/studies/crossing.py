@@ -20,20 +20,21 @@ from sizing.studies.engine import Running, run_cases
 
 NONE_IN_RANGE, NEITHER = "none in this range", "neither"
 _SCAN_POINTS, _MOST_HALVINGS, _PRECISION = 9, 40, 1e-5
+_LEAST_SIZE = 1e-6  # in kW or kWh; less is the solver's rounding
 
 
 @dataclass(frozen=True)
 class _Point:
-    """The two sides' figures at one value of the key. `winner` is None where a side has no design."""
+    """The two sides' figures at one value of the key. `winner` is None where a side has no design.
+
+    `lead` is above 0 where the first side is cheaper: the difference in objective, or the NPV.
+    """
 
     value: float
     first: float
     second: float
+    lead: float
     winner: str | None
-
-    @property
-    def lead(self) -> float:
-        return self.second - self.first
 
 
 @dataclass(frozen=True)
@@ -59,22 +60,25 @@ class _Contest:
         table = run_cases(self.scenario, cases, len(cases), self.preparer, **running)
         for message in table["message"][table["status"] == "error"][:1]:
             raise InputError(message)
-        if self.batteries:
-            pairs = table[self.scenario.objective].to_numpy().reshape(-1, 2).tolist()
-            margins = [tie_margin(table[row : row + 2]) for row in range(0, len(table), 2)]
-            winners = [self._winner(pair, margin) for pair, margin in zip(pairs, margins, strict=True)]
-        else:
-            pairs = table[["lcou", "mean_price_avoided"]].to_numpy().tolist()
-            # Under npc, an optimum short of parity builds nothing, and so has no LCOU to compare.
-            winners = [
-                self.sides[1] if kwh == 0 else self._winner(pair, TIE)
-                for pair, kwh in zip(pairs, table["present_kwh"], strict=True)
-            ]
-        points = [
-            _Point(value, first, second, winner)
-            for value, (first, second), winner in zip(values, pairs, winners, strict=True)
-        ]
-        return points, table
+        if not self.batteries:
+            return list(map(self._against_grid, values, table.to_dict("records"))), table
+        pairs = (table[row : row + 2] for row in range(0, len(table), 2))
+        return list(map(self._between_batteries, values, pairs)), table
+
+    def _between_batteries(self, value: float, rows: pd.DataFrame) -> _Point:
+        first, second = rows[self.scenario.objective].tolist()
+        margin = tie_margin(rows) * max(abs(first), abs(second))
+        return _Point(value, first, second, second - first, self._winner(second - first, margin))
+
+    def _against_grid(self, value: float, row: dict[Any, Any]) -> _Point:
+        npv, price = row["npv"], row["mean_price_avoided"]
+        # From the NPV, so that the two prices meet exactly where it is 0.
+        net_lcou = price - npv / (row["present_kwh"] or math.nan)
+        existing_kw = value if self.key == "pv.existing_kw" else self.scenario.pv.existing_kw
+        if row["pv_kw"] - existing_kw + row["battery_kwh"] + row["generator_kw"] < _LEAST_SIZE:
+            # Under npc, an optimum short of parity builds nothing, and its NPV of 0 is no tie.
+            return _Point(value, math.nan, price, math.nan, self.sides[1])
+        return _Point(value, net_lcou, price, npv, self._winner(npv, TIE * abs(row["present_cost"])))
 
     def _cases(self, value: float) -> list[Case]:
         moved = {self.key: value}
@@ -84,11 +88,10 @@ class _Contest:
         shared = {} if self.key.startswith("battery.") else moved
         return [Case(first | moved, first | moved), Case(second | moved, second | shared)]
 
-    def _winner(self, pair: list[float], margin: float) -> str | None:
-        first, second = pair
-        if math.isnan(first - second):
+    def _winner(self, lead: float, margin: float) -> str | None:
+        if math.isnan(lead):
             return None
-        return NEITHER if math.isclose(first, second, rel_tol=margin) else self.sides[first > second]
+        return NEITHER if abs(lead) <= margin else self.sides[lead < 0]
 
     def crossing(self, before: _Point, after: _Point) -> dict[str, Any]:
         """Where the winner changes between two points."""
@@ -126,11 +129,13 @@ def breakeven(
 ) -> pd.DataFrame:
     """A row for each `value` of `key` at which the winner changes, with each design optimised anew.
 
-    With two `batteries`, their objectives tie; a `battery.` key changes only the first. With none, LCOU
-    equals the mean price avoided. `below` and `above` name the winner on each side. For a key of whole
-    numbers, `value` is the first at which `below` no longer wins. With no crossing, the one row's `status`
-    is "none in this range". Nine values are scanned, so two crossings within an eighth of the range can be
-    missed. `attrs["scan"]` holds those values and the `first` and `second` figure at each.
+    With two `batteries`, their objectives tie; a `battery.` key changes only the first. With none, the
+    NPV is 0, which is where LCOU, net of export income, equals the mean price avoided.
+
+    `below` and `above` name the winner on each side. For a key of whole numbers, `value` is the first at
+    which `below` no longer wins. With no crossing, the one row's `status` is "none in this range". Nine
+    values are scanned, so two crossings within an eighth of the range can be missed. `attrs["scan"]` holds
+    those values and the `first` and `second` figure at each.
     """
     _require_contest(scenario, key, batteries)
     contest = _Contest(scenario, key, tuple(batteries or ()), Preparer(scenario))

@@ -73,6 +73,28 @@ def test_grid_parity(half, low, high):
     assert (row["below"], row["above"]) == ("the grid", "own supply")
 
 
+@pytest.mark.parametrize("objective", ["lcoe_system", "npc"])
+@pytest.mark.parametrize(
+    ("key", "low", "high", "value"),
+    [
+        ("grid.import_price", 0.01, 0.3, (3000 - 43800 * 0.02) / 21900),
+        ("grid.export_price", 0, 0.04, (3000 - 21900 * 0.1) / 43800),
+        ("pv.capex_per_kw", 500, 2000, (21900 * 0.1 + 43800 * 0.02) / 3),
+    ],
+)
+def test_break_even_counts_export_and_is_where_the_npv_is_zero(objective, key, low, high, value):
+    # In ten years, 3 kW for 3,000 save 21,900 kWh and export 43,800.
+    keys = {"objective": objective, "battery": None, "pv.min_kw": 3, "pv.max_kw": 3}
+    scenario = day_scenario(keys | {"grid": {"import_price": 0.1, "export_price": 0.02}})
+    assert sizing.breakeven(scenario, key, low, high)["value"].tolist() == pytest.approx([value])
+    assert sizing.optimize(scenario.replace({key: value})).metrics.npv == pytest.approx(0, abs=1e-6)
+
+
+def test_break_even_says_when_it_gives_an_off_grid_site_a_grid(cli, folder):
+    outcome = cli("breakeven", "scenario.json", "--key", "grid.import_price", "--low", 0.01, "--high", 0.2)
+    assert "Warning: The scenario is off-grid, but grid.import_price adds a grid" in outcome.err
+
+
 def test_parity_under_least_total_cost_is_where_building_begins():
     (row,) = sizing.breakeven(day_scenario({"objective": "npc"}), "grid.import_price", 0.01, 0.09).to_dict(
         "records"

@@ -84,6 +84,8 @@ def breakeven(table: pd.DataFrame) -> go.Figure:
     scan.attrs = attrs
     titles = {"x_title": label_of(key, units), "y_title": label_of(attrs["objective"], units)}
     figure = lines(scan, "value", "cost", "side", title="Break-even", **titles)
+    if sides["second"] == "the grid":
+        explained(figure, "Own supply is LCOU net of export income. The grid is the mean price avoided.")
     if len(ties):
         marker = {"symbol": "star", "size": 14, "color": INK}
         figure.add_scatter(
