@@ -30,24 +30,52 @@ def layer_of(path):
 
 
 def imports_of(path):
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+    return imports_in(path.read_text("utf-8"))
+
+
+def imports_in(source):
+    for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.ImportFrom):
-            assert node.level == 0, f"{path} has a relative import"
+            assert node.level == 0, f"line {node.lineno} has a relative import"
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
         elif isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith(("__import__", "import_module")):
+            # A name that is only known at run time could be any, so it counts as the whole package.
+            yield node.args[0].value if node.args and isinstance(node.args[0], ast.Constant) else "sizing"
+
+
+def points_up(own, name):
+    package, layer, *_ = [*name.split("."), None]
+    # The whole package, and the names that it exports, stand just below the commands.
+    depth = DEPTH.get(layer, DEPTH["figures"])
+    return package == "sizing" and layer not in (own, "errors") and depth <= DEPTH[own]
 
 
 def test_imports_point_down():
-    upward = []
-    for path in MODULES:
-        own = layer_of(path)
-        for name in imports_of(path):
-            # The whole package stands just below the commands.
-            package, layer, *_ = [*name.split("."), "figures"]
-            if package == "sizing" and layer != own and DEPTH[layer] <= DEPTH[own] and own not in LAYERS[-1]:
-                upward.append(f"{path.relative_to(ROOT)} imports {name}")
-    assert upward == []
+    assert [
+        f"{path.relative_to(ROOT)} imports {name}"
+        for path in MODULES
+        for name in imports_of(path)
+        if points_up(layer_of(path), name)
+    ] == []
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "import sizing",
+        "from sizing import optimize",
+        "from sizing import __version__",
+        "from sizing import report",
+        "version = lambda: __import__('sizing').__version__",
+        "importlib.import_module('sizing.cli')",
+        "import_module(name)",
+    ],
+)
+@pytest.mark.parametrize("own", ["studies", "atomic"])
+def test_each_way_to_import_upward_is_caught(own, source):
+    assert any(points_up(own, name) for name in imports_in(source))
 
 
 def test_only_the_formulation_and_the_solver_know_pyomo():

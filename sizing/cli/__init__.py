@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from sizing.cli import design, files, storage, studies
+from sizing.cli.command import Command
 from sizing.cli.console import reporting_errors
 from sizing.cli.options import Debug
 from sizing.version import __version__
@@ -26,7 +27,7 @@ for command in (
     ),
     *(storage.lcos, storage.arbitrage, files.models),
 ):
-    app.command()(command)
+    app.command(cls=Command)(command)
 
 
 def _print_version(wanted: bool) -> None:

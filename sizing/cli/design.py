@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import sizing
-from sizing.cli.console import say, say_notes, with_progress
-from sizing.cli.options import AsJson, Debug, Out, ScenarioFile, Settings, Xlsx, require_out, scenario_from
-from sizing.cli.showing import save
+from sizing.cli.console import say_notes, with_progress
+from sizing.cli.options import AsJson, Debug, Out, ScenarioFile, Settings, Xlsx, scenario_from
+from sizing.cli.showing import require_out, saving
 
 if TYPE_CHECKING:
     from sizing.solve.result import Result
@@ -23,8 +23,8 @@ def run(
     debug: Debug = False,
 ) -> None:
     """Find the optimum, its metrics and its neighbours."""
-    require_out(out, xlsx)
     loaded = scenario_from(scenario, settings)
+    require_out(out, "result", xlsx)
     _show(with_progress("Solving", lambda: sizing.optimize(loaded)), as_json, out, xlsx)
 
 
@@ -41,11 +41,11 @@ def evaluate(
     debug: Debug = False,
 ) -> None:
     """Give the metrics and neighbours of a design of your own."""
-    require_out(out, xlsx)
     loaded, design = (
         scenario_from(scenario, settings),
         sizing.Design(pv_kw, battery_kwh, battery_kw, generator_kw),
     )
+    require_out(out, "result", xlsx)
     _show(with_progress("Evaluating", lambda: sizing.evaluate(loaded, design)), as_json, out, xlsx)
 
 
@@ -53,10 +53,7 @@ def _show(result: "Result", as_json: bool, out: Path | None, xlsx: bool) -> None
     from sizing.report.exports import json_text, result_files
     from sizing.report.terminal import summary
 
-    if out is not None:
-        save(out, "result.xlsx", lambda: result_files(result, xlsx))
-    say_notes([], result.assumptions)  # first, so that they do not push the answer off the screen
-    print(json_text(result.to_dict()) if as_json else f"{summary(result)}\n", end="")
-    say_notes(result.warnings)
-    if out is not None:
-        say(f"Wrote the results to {out}")
+    with saving(out, "result", lambda: result_files(result, xlsx)):
+        say_notes([], result.assumptions)  # first, so that they do not push the answer off the screen
+        print(json_text(result.to_dict()) if as_json else f"{summary(result)}\n", end="")
+        say_notes(result.warnings)

@@ -8,9 +8,10 @@ from typing import Annotated
 
 import typer
 
-from sizing.atomic import write_files
+from sizing.atomic import protect_input, write_files
 from sizing.cli.console import say_notes
 from sizing.cli.options import AsJson, Debug, Out, Settings
+from sizing.cli.showing import require_out, saving
 from sizing.errors import InputError
 from sizing.scenario.shipped import shipped
 from sizing.scenario.text import suggestion
@@ -61,12 +62,13 @@ def inspect(
     from sizing.scenario.overrides import parse_settings
     from sizing.series.inspection import inspect_file
 
+    protect_input(file)
+    require_out(out, "inspection", xlsx=False)
     found = inspect_file(file, kind.value, parse_settings(settings or []))
-    if out is not None:
-        write_files(out, inspection_files(file.name, kind.value, found))
     figures = {key: value for key, value in found.items() if not isinstance(value, list)}
-    print(json_text(found) if as_json else f"{record_text(figures)}\n", end="")
-    say_notes(found["warnings"], found["assumptions"])
+    with saving(out, "inspection", lambda: inspection_files(file.name, kind.value, found)):
+        print(json_text(found) if as_json else f"{record_text(figures)}\n", end="")
+        say_notes(found["warnings"], found["assumptions"])
 
 
 def models(

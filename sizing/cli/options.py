@@ -27,12 +27,6 @@ Xlsx = Annotated[bool, typer.Option("--xlsx", help="With --out, also write an Ex
 Debug = Annotated[bool, typer.Option("--debug", help="Show a traceback on an error.")]
 
 
-def require_out(out: Path | None, xlsx: bool) -> None:
-    """Refuse a workbook with nowhere to go, before any time is spent."""
-    if xlsx and out is None:
-        raise InputError("--xlsx needs a folder to write to. Add --out DIR.")
-
-
 def scenario_from(path: Path, settings: list[str] | None) -> "Scenario":
     """The scenario with its `--set` changes."""
     from sizing.scenario.overrides import parse_settings

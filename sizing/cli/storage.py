@@ -7,9 +7,10 @@ from typing import Annotated, Any
 import typer
 
 import sizing
-from sizing.cli.options import AsJson, Debug, Out, Settings, Xlsx, require_out, values_in
+from sizing.atomic import protect_input
+from sizing.cli.options import AsJson, Debug, Out, Settings, Xlsx, values_in
 from sizing.cli.progress import progress_bar
-from sizing.cli.showing import show_study
+from sizing.cli.showing import require_out, show_study
 
 Battery = Annotated[str, typer.Option(metavar="MODEL", help="A battery model, or a model file.")]
 Hours = Annotated[
@@ -18,7 +19,9 @@ Hours = Annotated[
 
 
 def lcos(
-    battery: Battery,
+    battery: Annotated[
+        list[str], typer.Option(metavar="MODEL", help="A battery model, or a model file. Repeatable.")
+    ],
     charging_price: Annotated[
         str, typer.Option(metavar="PRICE", help="For each kWh, such as 0.04; or 40/MWh.")
     ],
@@ -33,17 +36,16 @@ def lcos(
 
     --set takes battery and project keys, and duration_hours.
     """
-    from sizing.report.study import lcos_study
+    from sizing.report.storage_study import lcos_study
     from sizing.scenario.fields import signed_share
     from sizing.scenario.overrides import parse_settings
 
-    require_out(out, xlsx)
+    require_out(out, "lcos", xlsx)
     number, per_mwh = re.subn(r"(?i)\s*/\s*MWh$", "", charging_price)
     price = signed_share(number, "--charging-price") / (1000 if per_mwh else 1)
-    table = sizing.studies.lcos(
-        battery, price, overrides=parse_settings(settings or []), **_hours(discharge_hours)
-    )
-    show_study(lcos_study(table), as_json, out, xlsx, settings)
+    arguments = {"overrides": parse_settings(settings or []), **_hours(discharge_hours)}
+    tables = [sizing.studies.lcos(name, price, **arguments) for name in dict.fromkeys(battery)]
+    show_study(lcos_study(*tables), as_json, out, xlsx, settings)
 
 
 def arbitrage(
@@ -60,10 +62,12 @@ def arbitrage(
 
     --set also takes prices.unit and the like.
     """
-    from sizing.report.study import arbitrage_study
+    from sizing.report.storage_study import arbitrage_study
     from sizing.scenario.overrides import parse_settings
 
-    require_out(out, xlsx)
+    for path in (prices, Path(battery)):
+        protect_input(path)
+    require_out(out, "arbitrage", xlsx)
     with progress_bar("Solving") as progress:
         table = sizing.studies.arbitrage(
             prices,

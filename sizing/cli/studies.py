@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import sizing
-from sizing.cli.console import say, with_progress
+from sizing.cli.console import say, say_notes, with_progress
 from sizing.cli.options import (
     AsJson,
     Debug,
@@ -17,13 +17,13 @@ from sizing.cli.options import (
     Settings,
     Xlsx,
     pairs_in,
-    require_out,
     scenario_from,
     values_in,
 )
 from sizing.cli.progress import progress_bar
-from sizing.cli.showing import show_study
-from sizing.errors import InputError, NoDesignError
+from sizing.cli.showing import require_out, show_study
+from sizing.cli.unused import unused_keys
+from sizing.errors import InputError, NoDesignError, SolverError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,18 +39,33 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on t
 
 
 @contextmanager
-def _running(name: str, workers: int | None, scheduler: str | None, out: Path | None) -> Iterator["Running"]:
+def _running(
+    name: str, workers: int | None, scheduler: str | None, out: Path | None, xlsx: bool
+) -> Iterator["Running"]:
     """With `--out`, finished rows are kept there until the study has been saved."""
     checkpoint = out / f"{name}.partial.jsonl" if out else None
+    require_out(out, name, xlsx)
     if checkpoint and checkpoint.is_file():
         say(f"Resuming from {checkpoint}. Rows from other inputs are solved anew.")
+
+    def kept() -> str:
+        if checkpoint and checkpoint.is_file():
+            return f"The finished rows are in {checkpoint}; the same command resumes."
+        return f"Nothing was written.{'' if out else ' With --out DIR, finished rows are kept.'}"
+
+    def progress(done: int, total: int) -> None:
+        if not done:  # the study now knows its own inputs, such as the files that its cases name
+            require_out(out, name, xlsx)
+        show(done, total)
+
     try:
-        with progress_bar("Solving") as progress:
+        with progress_bar("Solving") as show:
             yield {"workers": workers, "scheduler": scheduler, "progress": progress, "checkpoint": checkpoint}
     except KeyboardInterrupt:
-        kept = f"The finished rows are in {checkpoint}; the same command resumes."
-        say(f"Stopped. {kept if checkpoint else 'Nothing was written.'}")
+        say(f"Stopped. {kept()}")
         raise typer.Exit(130) from None
+    except SolverError as error:
+        raise SolverError(f"{error}\n{kept()}") from error
 
 
 def compare(
@@ -67,12 +82,12 @@ def compare(
     """Set battery technologies side by side, each at its own optimum. Default: vrb and li-ion."""
     from sizing.report.study import compare_study
 
-    require_out(out, xlsx)
     loaded = scenario_from(scenario, settings)
-    with _running("compare", workers, scheduler, None) as running:
+    with _running("compare", workers, scheduler, out, xlsx) as running:
         table = sizing.compare(loaded, battery or ("vrb", "li-ion"), **running)
     _require_a_design(table, running)
     show_study(compare_study(table, loaded), as_json, out, xlsx)
+    _forget(running)
 
 
 def sweep(
@@ -99,13 +114,13 @@ def sweep(
     """Solve every combination of some keys, or every row of a table."""
     from sizing.report.study import sweep_study
 
-    require_out(out, xlsx)
     loaded = scenario_from(scenario, settings)
     grid = {
         key: values_in(text, f"--vary {key}")
         for key, text in pairs_in(vary, "--vary", "project.years=15,20,25").items()
     }
-    with _running("sweep", workers, scheduler, out) as running:
+    say_notes(unused_keys("sweep", "--vary", grid))
+    with _running("sweep", workers, scheduler, out, xlsx) as running:
         table = sizing.sweep(loaded, grid, cases, **running)
     _require_a_design(table, running)
     show_study(sweep_study(table, loaded), as_json, out, xlsx)
@@ -129,11 +144,10 @@ def frontier(
     from sizing.report.study import frontier_study
     from sizing.studies.tradeoffs import USUAL_TARGETS
 
-    require_out(out, xlsx)
     loaded = scenario_from(scenario, settings)
-    with _running("frontier", workers, scheduler, out) as running:
+    with _running("frontier", workers, scheduler, out, xlsx) as running:
         table = sizing.frontier(
-            loaded, values_in(targets, "--targets") if targets else USUAL_TARGETS, **running
+            loaded, values_in(targets, "--targets") if targets is not None else USUAL_TARGETS, **running
         )
     _require_a_design(table, running)
     show_study(frontier_study(table, loaded), as_json, out, xlsx)
@@ -155,8 +169,8 @@ def surface(
     """Map the cost over PV and battery size, and find the range of each size near the optimum."""
     from sizing.report.study import surface_study
 
-    require_out(out, xlsx)
     loaded = scenario_from(scenario, settings)
+    require_out(out, "surface", xlsx)
     ranges = with_progress("Solving", lambda: sizing.studies.near_optimal(loaded, within))
     with progress_bar("Mapping") as progress:
         table = sizing.studies.surface(
@@ -185,11 +199,11 @@ def breakeven(
     """Find the value of a key at which two batteries tie or, with none named, grid parity is reached."""
     from sizing.report.study import breakeven_study
 
-    require_out(out, xlsx)
     loaded = scenario_from(scenario, settings)
-    with _running("breakeven", workers, scheduler, None) as running:
+    with _running("breakeven", workers, scheduler, out, xlsx) as running:
         table = sizing.breakeven(loaded, key, low, high, battery, **running)
     show_study(breakeven_study(table, loaded), as_json, out, xlsx)
+    _forget(running)
 
 
 def uncertainty(
@@ -217,13 +231,13 @@ def uncertainty(
     """Sample uncertain inputs and weather: P10, P50 and P90, which battery wins, and what matters most."""
     from sizing.report.study import uncertainty_study
 
-    require_out(out, xlsx)
     loaded, texts = (
         scenario_from(scenario, settings),
         pairs_in(ranges, "--range", "battery.capex_per_kwh=200:400"),
     )
     spans = {key: values_in(text, f"--range {key}") if "," in text else text for key, text in texts.items()}
-    with _running("uncertainty", workers, scheduler, out) as running:
+    say_notes(unused_keys("uncertainty", "--range", spans))
+    with _running("uncertainty", workers, scheduler, out, xlsx) as running:
         table = sizing.uncertainty(loaded, spans, samples, seed, battery, weather_years, **running)
     _require_a_design(table, running)
     show_study(uncertainty_study(table, loaded), as_json, out, xlsx)

@@ -12,6 +12,18 @@ if TYPE_CHECKING:
     from sizing.report.study import Study
 
 _ACTS_AS_FORMULA = ("=", "+", "-", "@", "\t", "\r")
+_RUN_TABLES = ("neighbours", "cash_flows", "years", "dispatch")
+_STUDY_TABLES = {
+    "surface": ("surface", "near_optimal"),
+    "uncertainty": ("percentiles", "wins", "influence", "samples"),
+    "lcos": ("lcos", "sensitivity"),
+}
+
+
+def file_names(name: str, xlsx: bool) -> list[str]:
+    """The files of a "result", an "inspection" or a study by its name, known before any is made."""
+    tables = ({"result": _RUN_TABLES, "inspection": ()} | _STUDY_TABLES).get(name, (name,))
+    return [f"{name}.json", *(f"{table}.csv" for table in tables), "report.html", *[f"{name}.xlsx"] * xlsx]
 
 
 def json_text(data: Any) -> str:
@@ -57,7 +69,10 @@ def study_files(
     from sizing.report.study_page import study_page
     from sizing.report.workbook import study_workbook
 
-    inputs = study_inputs(study, overrides or {})
+    each = [study_inputs(part, overrides or {}) for part in study.parts or [study]]
+    for part, table in zip(study.parts, each, strict=False):
+        table["Input"] += f" ({part.attrs['battery']})"
+    inputs = pd.concat(each, ignore_index=True)
     return {
         f"{study.name}.json": json_text(study.to_json()),
         **{f"{name}.csv": csv_text(table) for name, table in study.tables.items()},

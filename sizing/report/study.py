@@ -18,7 +18,10 @@ _SIZES = ["pv_kw", "battery_kwh", "battery_kw"]
 
 @dataclass(frozen=True)
 class Study:
-    """`tables` holds everything, the main one first; `digest` holds the little that fits a screen."""
+    """`tables` holds everything, the main one first; `digest` holds the little that fits a screen.
+
+    `parts` are the studies that this one sets side by side, if any.
+    """
 
     name: str
     answer: str
@@ -26,6 +29,7 @@ class Study:
     digest: list[pd.DataFrame]
     scenario: Scenario | None = None
     totals: dict[str, Any] | None = None
+    parts: tuple["Study", ...] = ()
 
     @property
     def attrs(self) -> dict[Any, Any]:
@@ -151,10 +155,11 @@ def breakeven_study(table: pd.DataFrame, scenario: Scenario) -> Study:
         else:
             value = f"{row['value']:g}" if table.attrs["is_whole"] else figure(row["value"])
             sentences.append(
-                f"Break-even at {row['key']} = {value}, where the {OBJECTIVES[table.attrs['objective']]} is "
-                f"{objective_text(table, row['level'])}. Below that {row['below']} is cheaper; above it, "
-                f"{row['above']}."
+                f"Break-even at {row['key']} = {value}{_level(table, row['level'])}. Below that "
+                f"{row['below']} is cheaper; above it, {row['above']}."
             )
+    if table.attrs["sides"][1] == "the grid":
+        sentences.append("Own supply is cheaper where its NPV is above 0.")
     if table["key"].iloc[0].startswith("battery.") and table.attrs["sides"][1] != "the grid":
         sentences.append(f"The key moves for {table.attrs['sides'][0]} alone.")
     names = dict(
@@ -167,6 +172,12 @@ def breakeven_study(table: pd.DataFrame, scenario: Scenario) -> Study:
         [pd.DataFrame(scan).rename(columns=names)],
         scenario,
     )
+
+
+def _level(table: pd.DataFrame, level: float) -> str:
+    net = ", net of export income," * (table.attrs["sides"][1] == "the grid")
+    name = f"{OBJECTIVES[table.attrs['objective']]}{net}"
+    return "" if pd.isna(level) else f", where the {name} is {objective_text(table, level)}"
 
 
 def uncertainty_study(samples: pd.DataFrame, scenario: Scenario) -> Study:
@@ -201,50 +212,4 @@ def uncertainty_study(samples: pd.DataFrame, scenario: Scenario) -> Study:
         tables,
         [shown, swings.drop(columns="mean")],
         scenario,
-    )
-
-
-def lcos_study(table: pd.DataFrame) -> Study:
-    """The reference figures, and how far each input moves them."""
-    attrs, units = table.attrs, Units.suiting(1, table.attrs["currency"])
-    base = table[table["varied"] == "none"].drop(columns=["varied", "change"])
-    moved = table[(table["varied"] != "none") & (table["change"].abs() == 0.1)]
-    pivot = moved.pivot(index=["varied", "change"], columns="discharge_hours", values="lcos_with_charging")
-    answer = (
-        f"{attrs['battery']} costs {figure(attrs['cost_per_kw_year'], 5)} {units.currency} a year for each "
-        f"kW. Charged at {units.price(attrs['charging_price'])}, its levelized costs in {units.per_kwh} are "
-        "these; the second table moves each input by 10 %."
-    )
-    shown = pivot.rename(columns=lambda hours: f"{hours:g} hours").rename_axis(columns=None).reset_index()
-    return Study(
-        "lcos",
-        answer,
-        {"lcos": base, "sensitivity": table},
-        [base, shown],
-        totals={"cost_per_kw_year": attrs["cost_per_kw_year"]},
-    )
-
-
-def arbitrage_study(table: pd.DataFrame) -> Study:
-    """The most that the battery could earn, against what it costs."""
-    attrs, best = table.attrs, table[table["best"]].to_dict("records")[0]
-    currency, earned = Units.suiting(1, attrs["currency"]).currency, best["arbitrage_per_kw_year"]
-    pays = bool((table["arbitrage_per_kwh"] >= table["lcosc"]).any())
-    answer = (
-        f"Each kW of {attrs['battery']} could earn at most {figure(earned, 5)} {currency} a year, in "
-        f"{best['discharge_hours']:,.0f} hours "
-        f"of discharge, and costs {figure(attrs['cost_per_kw_year'], 5)}. Arbitrage alone "
-        f"{'could pay' if pays else 'does not pay'} for it."
-    )
-    totals = {
-        "arbitrage_per_kw_year": earned,
-        "discharge_hours": best["discharge_hours"],
-        "cost_per_kw_year": attrs["cost_per_kw_year"],
-    }
-    return Study(
-        "arbitrage",
-        answer,
-        {"arbitrage": table},
-        [table.drop(columns="steps_in_both_directions")],
-        totals=totals,
     )

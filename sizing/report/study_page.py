@@ -93,6 +93,12 @@ def _figures(study: Study, main: pd.DataFrame) -> list[go.Figure]:
         kept = dict.fromkeys((study.attrs["objective"], *always, *varying))
         return [draw(main, key) for key in kept if main[key].notna().any()]
 
+    if study.parts:
+        return [
+            figure.update_layout(title_text=f"{part.attrs['battery']}: {figure.layout.title.text}")
+            for part in study.parts
+            for figure in _figures(part, part.tables[part.name])
+        ]
     match study.name:
         case "compare":
             return each(studies.compare, "lcod")

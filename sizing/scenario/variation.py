@@ -1,11 +1,13 @@
 """A scenario as one case of a study changes it."""
 
+import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
+from sizing.atomic import protect_input
 from sizing.scenario.catalog import Model, find_model
 from sizing.scenario.omissions import ABSENT, added_section_notes, value_at
 from sizing.scenario.overrides import covers
@@ -69,6 +71,23 @@ def replaced_overrides(scenario: Scenario, case: Scenario, keys: Mapping[str, An
         for key in scenario._origin.overridden
         if any(covers(other, key) for other in keys) or is_removed(key)
     }
+
+
+def protect_named_files(scenario: Scenario, values: Iterable[Any]) -> None:
+    """Record as inputs the files among a study's values, long before their cases are reached."""
+    for name in set(_texts_in(values)):
+        for path in (scenario._origin.folder / name, Path(name)):
+            if os.path.isfile(path):  # noqa: PTH113 (this one never raises)
+                protect_input(path)
+                break
+
+
+def _texts_in(values: Iterable[Any]) -> Iterator[str]:
+    for value in values:
+        if isinstance(value, str | Path):
+            yield str(value)
+        elif isinstance(value, Mapping | list):
+            yield from _texts_in(value.values() if isinstance(value, Mapping) else value)
 
 
 def _flattened_prices(scenario: Scenario, changes: Mapping[str, Any]) -> list[str]:

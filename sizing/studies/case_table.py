@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from sizing.scenario.scenario import Scenario
 from sizing.scenario.sources import Load
 from sizing.scenario.text import decode, read_bytes
 from sizing.scenario.yamlfile import parse_value
@@ -14,44 +15,34 @@ from sizing.series.files.workbook import is_workbook, workbook_grid
 from sizing.series.notes import Notes
 
 _MAX_MB = 50
-_PATHS = (".file", ".weather", ".model")
+_PATHS = (".file", ".weather", ".model", "load", ".import_price", ".export_price")
 _NUMBER = re.compile(r"([-+]?\d[\d.,'\s]{0,40}?)\s?(%?)")
 
 
-def read_cases(path: Path, labels: tuple[str, ...]) -> list[dict[str, Any]]:
+def read_cases(path: Path, labels: tuple[str, ...], notes: Notes) -> list[dict[str, Any]]:
     """Each row's keys, without its empty cells. Paths are relative to the file, or else to the scenario."""
-    content, request = (
-        read_bytes(path, _MAX_MB),
-        Request("load", path.name, "cases", Load.model_construct(), Notes()),
-    )
+    content = read_bytes(path, _MAX_MB)
+    request = Request("load", path.name, "cases", Load.model_construct(), notes)
     grid = (
         workbook_grid(content, request)
         if is_workbook(content)
         else text_grid(decode(content, path.name), request)
     )
-    rows = [
-        (line, [cell.strip() for cell in row])
-        for line, row in zip(grid.lines, grid.rows, strict=True)
-        if "".join(row).strip()
-    ]
-    rows = [(line, row) for line, row in rows if not row[0].lower().startswith(("#", "sep="))]
-    # Titles may stand above the header, which is the first row that names a key.
-    first = next((index for index, (_, row) in enumerate(rows) if any(_is_key(cell) for cell in row)), 0)
-    if len(rows) < first + 2:
-        raise request.fault(
-            "it has no cases. Give a row of keys, such as name,load.file, and a row for each case."
-        )
-    keys = [key.lower() for key in rows[first][1]]
+    (header_line, header), *rows = _from_header(grid, labels, request)
+    keys = [key.lower() for key in header]
     if twice := [key for key in keys if key and keys.count(key) > 1]:
-        raise request.fault(f"{twice[0]} heads two columns. Keep one.", rows[first][0])
+        raise request.fault(f"{twice[0]} heads two columns. Keep one.", header_line)
     cases = []
-    for line, row in rows[first + 1 :]:
+    for line, row in rows:
         cells = list(zip([*keys, *[""] * len(row)], row, strict=False))
         if stray := [cell for key, cell in cells if cell and not key]:
             raise request.fault(
                 f"{stray[0]!r} has no key above it. Name its column, or quote values that hold commas.", line
             )
         cases.append((line, {key: cell for key, cell in cells if cell}))
+    filled = {key for _, case in cases for key in case}
+    if empty := [key for key in keys if key and key not in filled and key not in labels]:
+        request.warn(f"no case has a value under {', '.join(empty)}, so that changes nothing.")
     mark = _decimal_mark([cell for _, case in cases for key, cell in case.items() if key not in labels], grid)
 
     def value(key: str, cell: str, line: int) -> Any:
@@ -73,9 +64,38 @@ def read_cases(path: Path, labels: tuple[str, ...]) -> list[dict[str, Any]]:
     ]
 
 
-def _is_key(cell: str) -> bool:
-    return cell.lower().startswith(
-        ("project.", "load.", "pv.", "battery.", "target.", "grid.", "generator.", "design.", "objective")
+def _from_header(grid: Grid, labels: tuple[str, ...], request: Request) -> list[tuple[int, list[str]]]:
+    """The header and the cases, each with its line. Whatever else could hold a case is named in a note."""
+    rows = [
+        (line, [cell.strip() for cell in row])
+        for line, row in zip(grid.lines, grid.rows, strict=True)
+        if "".join(row).strip() and not row[0].strip().lower().startswith("sep=")
+    ]
+    kept = [(line, row) for line, row in rows if not row[0].startswith("#")]
+    # Titles may stand above the header, which is the first row that names a key.
+    headers = (index for index, (_, row) in enumerate(kept) if _is_header(row, labels))
+    kept = kept[next(headers, 0) :]
+    if len(kept) < 2:
+        raise request.fault(
+            "it has no cases. Give a row of keys, such as name,load.file, and a row for each case."
+        )
+    lines, (header_line, header) = {line for line, _ in kept}, kept[0]
+    skipped = [(line, row) for line, row in rows if line not in lines]
+    if titles := [str(line) for line, _ in skipped if line < header_line]:
+        request.assume(f"the keys are on line {header_line}. Not read: line {', '.join(titles[:10])}.")
+    width = min(len(header), 2)
+    if cases := [str(line) for line, row in skipped if line > header_line and len(row) >= width]:
+        request.warn(f"a row that begins with # is a comment, not a case: line {', '.join(cases[:10])}.")
+    return kept
+
+
+def _is_header(row: list[str], labels: tuple[str, ...]) -> bool:
+    """Whether it holds a key with its section, or only keys and labels."""
+    cells = [cell.lower() for cell in row if cell]
+    keys = [cell for cell in cells if cell.partition(".")[0] in (*Scenario.model_fields, "design")]
+    is_all_known = all(cell in keys or cell in labels for cell in cells)
+    return any(re.fullmatch(r"\w+(\.\w+)+|objective", key) for key in keys) or (
+        is_all_known and len(cells) > 1
     )
 
 

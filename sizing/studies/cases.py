@@ -11,7 +11,7 @@ from sizing.scenario.design import SIZES, Design
 from sizing.scenario.faults import unknown_key
 from sizing.scenario.fields import signed_share
 from sizing.scenario.scenario import Scenario, model_assumptions
-from sizing.scenario.variation import with_overrides
+from sizing.scenario.variation import replaced_overrides, with_overrides
 from sizing.series.notes import Notes
 from sizing.studies.jobs import Job, Row, failed_row
 from sizing.studies.reader import Reader
@@ -45,6 +45,7 @@ class Preparer:
     reader: Reader = field(default_factory=Reader)
     notes: Notes = field(default_factory=Notes)
     currencies: set[str | None] = field(default_factory=set)
+    replaced_overrides: set[str] | None = None  # those of `base` that hold in no case so far
 
     def job(self, case: Case) -> Job | Row:
         """The job, or the row that says why there is none."""
@@ -58,6 +59,9 @@ class Preparer:
         self._note(Notes([*warnings, *_inherited(scenario, case.overrides)], assumptions))
         self._note(inputs.notes)
         self.currencies.add(scenario.currency)
+        if self.replaced_overrides != set():
+            replaced = replaced_overrides(self.base, scenario, case.overrides)
+            self.replaced_overrides = replaced & (self.replaced_overrides or replaced)
         has_own_data = any(key.rpartition(".")[2] in _DATA for key in case.overrides)
         return Job(scenario, inputs, design, has_own_data)
 

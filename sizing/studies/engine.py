@@ -1,7 +1,6 @@
 """Running a study's cases into a table."""
 
 import math
-from collections import deque
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from itertools import islice
@@ -16,9 +15,10 @@ from sizing.errors import InputError
 from sizing.scenario.scenario import Scenario, require_scenario
 from sizing.series.notes import Notes
 from sizing.studies.cases import Case, Preparer
+from sizing.studies.cluster import on_cluster
 from sizing.studies.jobs import COLUMNS, UNEXPECTED, Row, fingerprint_of
 from sizing.studies.journal import Journal
-from sizing.studies.workers import Batches, solved
+from sizing.studies.workers import Batches, on_this_machine
 
 MAX_CASES = 1_000_000
 _LARGEST_BATCH, _FEWEST_BATCHES = 25, 40
@@ -51,35 +51,39 @@ def run_cases(
     preparer, remaining = preparer or Preparer(scenario), iter(cases)
     # The size follows from the count alone, so that rows do not depend on the workers.
     size = min(max(count // _FEWEST_BATCHES, 1), _LARGEST_BATCH)
-    sent: deque[tuple[list[Row], str | None]] = deque()
+    batch_labels: list[list[Row]] = []
+    unsaved: dict[int, str] = {}  # fingerprints, by the batch's number
 
     def batches() -> Batches:
         while batch := list(islice(remaining, size)):
-            jobs = [preparer.job(case) for case in batch]
-            fingerprint = fingerprint_of(jobs) if journal else None
-            finished = journal.find(fingerprint) if journal and fingerprint else None
-            sent.append(([dict(case.labels) for case in batch], None if finished else fingerprint))
-            yield [*(finished or jobs)]
+            number, jobs, finished = len(batch_labels), [preparer.job(case) for case in batch], None
+            batch_labels.append([dict(case.labels) for case in batch])
+            if journal and not (finished := journal.find(fingerprint := fingerprint_of(jobs))):
+                unsaved[number] = fingerprint
+            yield number, [*(finished or jobs)]
 
-    labels: list[Row] = []
-    parts = []
-    progress(0, count)
-    with closing(
-        solved(batches(), math.ceil(count / size), running.get("workers"), running.get("scheduler"))
-    ) as results:
-        for rows in results:
-            own_labels, fingerprint = sent.popleft()
+    workers, scheduler = running.get("workers"), running.get("scheduler")
+    if scheduler is None:
+        results = on_this_machine(batches(), math.ceil(count / size), workers)
+    else:
+        results = on_cluster(batches(), scheduler)
+        if workers is not None:
+            preparer.notes.warn("workers has no effect with a scheduler: the cluster's own are used.")
+    parts, done = {}, 0
+    progress(done, count)
+    with closing(results):
+        for number, rows in results:
             # What went wrong by accident, such as a lack of memory, is tried again on resuming.
-            if (
-                journal
-                and fingerprint
-                and not any(str(row["message"]).startswith(UNEXPECTED) for row in rows)
-            ):
-                journal.add(fingerprint, own_labels, rows)
-            labels += own_labels
-            parts.append(_figures(rows))
-            progress(len(labels), count)
-    figures = pd.concat(parts, ignore_index=True)
+            is_final = not any(str(row["message"]).startswith(UNEXPECTED) for row in rows)
+            if journal and number in unsaved and is_final:
+                journal.add(unsaved.pop(number), batch_labels[number], rows)
+            parts[number] = _figures(rows)
+            done += len(rows)
+            progress(done, count)
+            if done == count and scheduler is not None:  # what becomes of the cluster no longer matters
+                break
+    labels = [row for batch in batch_labels for row in batch]
+    figures = pd.concat([parts[number] for number in sorted(parts)], ignore_index=True)
     currencies = preparer.currencies
     notes = Notes([*preparer.notes.warnings, *_row_warnings(labels, figures)], preparer.notes.assumptions)
     if len(currencies) > 1:
@@ -87,6 +91,7 @@ def run_cases(
     table = pd.concat([pd.DataFrame(labels, index=figures.index), figures], axis=1)
     described(table, notes, scenario.objective, next(iter(currencies)) if len(currencies) == 1 else None)
     table.attrs["mixes_currencies"] = len(currencies) > 1
+    table.attrs["replaced_overrides"] = sorted(preparer.replaced_overrides or ())
     return table
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from sizing.errors import InputError
 from sizing.scenario.scenario import Scenario, require_scenario
 from sizing.scenario.shipped import PVLIB_WEATHER, built_in_weather
-from sizing.scenario.variation import NO_BATTERY, with_overrides
+from sizing.scenario.variation import NO_BATTERY, protect_named_files, with_overrides
 from sizing.series.notes import Notes
 from sizing.studies.cases import Case, Preparer, label_of, resolved
 from sizing.studies.comparison import MODEL, require_comparable, tie_margin, wins
@@ -42,6 +42,7 @@ def uncertainty(
     if batteries:
         require_comparable(scenario, batteries)
     spans, reader = _spans(ranges or {}), Reader()
+    protect_named_files(scenario, (ranges or {}).values())
     notes = Notes(assumptions=[f"{span}." for span in spans])
     if weather_years:
         spans += _weather(scenario, {span.key for span in spans}, reader, notes)
@@ -65,6 +66,8 @@ def uncertainty(
         notes.warn("The percentiles leave out the cases with no design, so they look better than they are.")
     table.attrs["warnings"] += notes.warnings
     table.attrs["assumptions"] += notes.assumptions
+    centres = {span.key for span in spans if span.is_relative or span.key not in (ranges or {})}
+    table.attrs["replaced_overrides"] = sorted(set(table.attrs["replaced_overrides"]) - centres)
     table.attrs["inputs"] = [span.key for span in spans]
     return table
 

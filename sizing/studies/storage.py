@@ -147,6 +147,11 @@ def arbitrage(
     )
     best, rows = trader.best(), []
     limits = [hours for hours in _hours(discharge_hours) if hours < best.discharge_hours]
+    if discharge_hours is not _USUAL_HOURS and (beyond := sorted(set(_hours(discharge_hours)) - set(limits))):
+        notes.warn(
+            f"There is no row for {', '.join(f'{hours:g}' for hours in beyond)} hours of discharge: beyond "
+            f"{best.discharge_hours:,.0f} hours, the battery earns no more."
+        )
     for hours in [*limits, best.discharge_hours]:
         trade = trader.best(hours) if hours in limits else best
         rows.append(

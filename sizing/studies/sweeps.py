@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import product
+from itertools import chain, product
 from os import PathLike
 from pathlib import Path
 from typing import Any, Unpack
@@ -11,9 +11,11 @@ import numpy as np
 import pandas as pd
 
 from sizing.errors import InputError
-from sizing.scenario.scenario import Scenario
+from sizing.scenario.scenario import Scenario, require_scenario
+from sizing.scenario.variation import protect_named_files
+from sizing.series.notes import Notes
 from sizing.studies.case_table import read_cases
-from sizing.studies.cases import Case, label_of, require_key
+from sizing.studies.cases import Case, Preparer, label_of, require_key
 from sizing.studies.engine import Running, run_cases
 
 LABELS = ("name", "case", "site", "id")
@@ -32,10 +34,12 @@ def sweep(
     `design.pv_kw` and the other sizes as keys, those designs are evaluated. A case that fails is a row with
     its `status` and `message`.
     """
+    require_scenario(scenario)
     if not isinstance(vary, Mapping | None):
         raise InputError("vary: give a dict such as {'project.years': [15, 20]}. A table goes in cases=.")
     grid = {key: values_of(key, values) for key, values in (vary or {}).items()}
-    rows = [{}] if cases is None else _rows(cases)
+    notes = Notes()
+    rows = [{}] if cases is None else _rows(cases, notes)
     columns = list(dict.fromkeys(key for row in rows for key in row))
     if not grid and cases is None:
         raise InputError("A sweep needs something to vary. Give --vary KEY=A,B,C or --cases FILE.")
@@ -45,14 +49,19 @@ def sweep(
         _require_column(key)
         if key in grid:
             raise InputError(f"{key} is both varied and a column of the cases. Keep one.")
+    cells = (value for row in rows for key, value in row.items() if key not in LABELS)
+    protect_named_files(scenario, chain(cells, *grid.values()))
 
     def case(row: Mapping[str, Any], values: tuple[Any, ...]) -> Case:
         keys = {**row, **dict(zip(grid, values, strict=True))}
         labels = {key: label_of(keys.get(key)) for key in [*columns, *grid]}
-        return Case(labels, {key: value for key, value in keys.items() if key not in LABELS})
+        # A whole section goes first, or it would replace the keys within it.
+        ordered = sorted(keys, key=lambda key: key.count("."))
+        return Case(labels, {key: keys[key] for key in ordered if key not in LABELS})
 
     every = (case(row, values) for row in rows for values in product(*grid.values()))
-    return run_cases(scenario, every, len(rows) * math.prod(map(len, grid.values())), **running)
+    count = len(rows) * math.prod(map(len, grid.values()))
+    return run_cases(scenario, every, count, Preparer(scenario, notes=notes), **running)
 
 
 def _require_column(key: str) -> None:
@@ -73,10 +82,14 @@ def values_of(key: str, values: Iterable[Any]) -> list[Any]:
     return [value.item() if isinstance(value, np.generic) else value for value in listed]
 
 
-def _rows(cases: pd.DataFrame | Sequence[Mapping[str, Any]] | str | PathLike[str]) -> list[dict[str, Any]]:
+def _rows(
+    cases: pd.DataFrame | Sequence[Mapping[str, Any]] | str | PathLike[str], notes: Notes
+) -> list[dict[str, Any]]:
     if isinstance(cases, str | PathLike):
-        return read_cases(Path(cases), LABELS)
+        return read_cases(Path(cases), LABELS, notes)
     if isinstance(cases, pd.DataFrame):
+        for key in cases.columns[cases.columns.duplicated()]:
+            raise InputError(f"cases: {key} heads two columns. Keep one.")
         records = (cases.reset_index() if any(cases.index.names) else cases).to_dict("records")
         return [
             {

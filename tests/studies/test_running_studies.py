@@ -59,7 +59,7 @@ def test_a_cluster_whose_workers_cannot_see_the_files(half, sites, monkeypatch):
 
 def test_a_scheduler_that_does_not_answer(cli, folder, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("sizing.studies.workers._CONNECT_S", 0.3)
+    monkeypatch.setattr("sizing.studies.cluster._CONNECT_S", 0.3)
     with socket.create_server(("127.0.0.1", 0)) as closed:
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
     outcome = cli("frontier", "scenario.json", "--scheduler", address)
