@@ -252,12 +252,6 @@ REFUSED = {
         table("time,meter,kWh", HOURS.repeat(2), ["A", "B"] * 48, VALUES.repeat(2)),
         "one of: 'A', 'B'",
     ),
-    "import or export in each row": (
-        table(
-            "time,flow,kWh", HOURS, np.where((HOURS.hour > 8) & (HOURS.hour < 17), "Export", "Import"), VALUES
-        ),
-        "16 of 48 values are missing",
-    ),
     "nem12 text": (nem12().replace(",0.125,", ",lots,", 1), "line 3: not a valid NEM12"),
     "nem12 wrong step": (nem12().replace("kWh,30", "kWh,60"), "line 3: not a valid NEM12"),
     "nem12 cut short": (nem12(channels=["E1"])[:-150], "line 4: not a valid NEM12"),

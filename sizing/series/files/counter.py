@@ -26,6 +26,15 @@ def is_counter(values: Floats, request: Request) -> bool:
     return False
 
 
+def runs_both_ways(values: Floats) -> bool:
+    """Whether readings look like a meter's that turns back on export: far above any change, and drifting."""
+    known = values[~np.isnan(values)]
+    changes = np.diff(known)
+    if (changes < 0).sum() < max(0.01 * len(changes), 3):
+        return False
+    return bool(known.min() > 20 * np.abs(changes).max() and np.ptp(known) > 3 * np.abs(changes).max())
+
+
 def running_total(readings: Floats, request: Request) -> Floats:
     """The readings as a total that never falls: glitches are dropped, and a reset carries on."""
     falls = np.flatnonzero(np.diff(readings) < 0)
@@ -40,11 +49,6 @@ def running_total(readings: Floats, request: Request) -> Floats:
         smooth = np.median(sliding_window_view(np.pad(part, 2, mode="edge"), 5), axis=1)
         parts.append(carried + np.maximum.accumulate(smooth))
         carried = parts[-1][-1]
-    note = request.assume if request.keys.counter else request.warn
-    note(
-        f"the values were taken as a running total, from {readings[0]:.6g} to {readings[-1]:.6g}. "
-        f"If not, set {request.key}.counter: false."
-    )
     if len(falls):
         request.warn(
             f"the total falls {len(falls)} times: {len(resets)} were taken as resets to zero, and the rest "

@@ -9,6 +9,7 @@ from sizing.series.track import Track
 
 _SPIKE = 50  # times the level that one step in a hundred reaches
 _SILENT_DAYS = 4
+_MOST_EXPORTING = 0.6
 DEAREST_KWH, KNOWN_CURRENCIES = 3.0, ("EUR", "GBP", "USD")
 
 
@@ -23,6 +24,22 @@ def warn_of_doubts(track: Track, currency: str | None, request: Request) -> None
     elif track.dating != "months" and (track.values > 0).any():
         _warn_of_spike(track, request)
         _warn_of_silence(track, request)
+    if request.is_net and track.dating != "months" and track.step_s < DAY_S:
+        _warn_of_direction(track, request)
+
+
+def _warn_of_direction(track: Track, request: Request) -> None:
+    exporting = (track.values < 0).mean()
+    if not exporting:
+        request.warn(
+            "load.metered is net, but the site never exports. If the file has exports, set "
+            "load.export_column; if it holds all that the site uses, set load.metered: gross."
+        )
+    elif exporting > _MOST_EXPORTING:
+        request.warn(
+            f"the site exports in {100 * exporting:.0f} % of the steps, which is more than the sun shines. "
+            "Check that import is positive and export negative, or that load.export_column is the export."
+        )
 
 
 def _warn_of_spike(track: Track, request: Request) -> None:

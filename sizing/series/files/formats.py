@@ -7,10 +7,11 @@ from itertools import pairwise, zip_longest
 from typing import Any
 
 from sizing.scenario.text import decode
+from sizing.series.files.body import kind_of, table_of
 from sizing.series.files.grid import Grid, require_size, text_grid
 from sizing.series.files.meters import green_button_grid, nem12_grid
 from sizing.series.files.request import Request
-from sizing.series.files.table import TIME_KINDS, Table, kind_of, table_of
+from sizing.series.files.table import TIME_KINDS, Table
 from sizing.series.files.workbook import is_workbook, workbook_grid
 
 MAX_MB = 200

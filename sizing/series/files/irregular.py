@@ -13,7 +13,7 @@ from sizing.series.files.spacing import commonest_step_s, on_grid_s, step_for_s
 from sizing.series.track import Track
 
 
-def counter_track(readings: Readings, request: Request) -> Track:
+def counter_track(readings: Readings, is_signed: bool, request: Request) -> Track:
     """The rise of a running total in each step, as mean power. Between readings it rises evenly."""
     stamps, blank = readings.stamps, np.isnan(readings.values[:, 0])
     step_s = commonest_step_s(stamps.wall_s, request)
@@ -36,10 +36,14 @@ def counter_track(readings: Readings, request: Request) -> Track:
     start_s = int(times_s[0]) // step_s * step_s
     require_few_steps(times_s, step_s, stamps.lines[rows], request)
     grid = empty_grid(start_s, times_s[-1], step_s, 1)
-    totals = np.interp(
-        start_s + step_s * np.arange(len(grid) + 1), times_s, running_total(readings.values[rows, 0], request)
+    totals = readings.values[rows, 0]
+    (request.assume if request.keys.counter else request.warn)(
+        f"the values were taken as a running total, from {totals[0]:.6g} to {totals[-1]:.6g}. "
+        f"If not, set {request.key}.counter: false."
     )
-    grid[:, 0] = np.diff(totals).clip(0) * HOUR_S / step_s
+    edges_s = start_s + step_s * np.arange(len(grid) + 1)
+    rises = np.diff(np.interp(edges_s, times_s, totals if is_signed else running_total(totals, request)))
+    grid[:, 0] = (rises if is_signed else rises.clip(0)) * HOUR_S / step_s
     if gaps_s.max() > max(SHORT_GAP_HOURS * HOUR_S, step_s):
         request.warn(
             f"readings are up to {duration(int(gaps_s.max()))} apart (from "

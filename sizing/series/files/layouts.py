@@ -19,11 +19,12 @@ from sizing.series.calendar import (
     whole_years,
 )
 from sizing.series.clock import Clock
+from sizing.series.files.body import kind_of
 from sizing.series.files.dates import split_stamp, time_parts
 from sizing.series.files.days import midnights, slot_starts_s
 from sizing.series.files.request import Request
 from sizing.series.files.stamps import Stamps, runs_backwards
-from sizing.series.files.table import Column, Table, kind_of
+from sizing.series.files.table import Column, Table
 from sizing.series.files.timecolumns import Marks
 
 _USUAL_STEPS_S = (3600, 1800, 900, 600, 300, 60)

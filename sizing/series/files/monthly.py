@@ -33,7 +33,7 @@ def monthly_track(values: Floats, stamps: Stamps, unit: Unit, heading: str, requ
         raise request.fault(
             f"monthly values are read as totals, which are not {unit.text}. Set {request.key}.unit: kWh."
         )
-    for row in np.flatnonzero(~(values >= 0))[:1]:
+    for row in np.flatnonzero(np.isnan(values) | ((values < 0) & (not request.is_net)))[:1]:
         raise request.fault("a monthly total is blank or negative. Give all twelve.", int(stamps.lines[row]))
     order = np.argsort(stamps.wall_s, kind="stable")
     values, times_s = values[order], stamps.wall_s[order]

@@ -4,16 +4,13 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sizing.scenario.arrays import Floats
 from sizing.scenario.design import LARGEST_NUMBER
 from sizing.series.files.request import Request
-
-if TYPE_CHECKING:
-    from sizing.series.files.table import Column, Table
+from sizing.series.files.table import Column, Table
 
 _DRESS = re.compile(r"""^(?:="|'|[$\u20ac\u00a3]\s?)|(?:"|\s?[$\u20ac\u00a3])$""")
 _UNIT_SUFFIX = re.compile(r"(?<=\d)\s?([kMG]?Wh?)$", re.I)
@@ -26,8 +23,8 @@ _VALID = {
     ),
     ",": re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:\.\d{{3}})+)(?:,\d*)?|,\d+){_EXPONENT}", re.A),
 }
-_NO_READING = {"nan", "na", "n/a", "#n/a", "n/e", "null", "none", "-", "--", "?", "missing"}
-_SENSOR_DOWN = {"unavailable", "unknown"}
+_NO_READING = {"nan", "na", "n/a", "#n/a", "n/e", "null", "none", "?", "missing"}
+_GAP_MARKS = {"", "-", "--", "\u2013", "\u2014", "unavailable", "unknown"}
 _MISSING_CODES = (-999.0, -9999.0, -9900.0, -99999.0)
 
 
@@ -40,6 +37,11 @@ def _bare(cell: str) -> str:
 def looks_like_number(cell: str) -> bool:
     """Whether a cell is a number under either decimal mark."""
     return len(cell) < 60 and any(valid.fullmatch(_bare(cell)) for valid in _VALID.values())
+
+
+def is_no_reading(cell: str) -> bool:
+    """Whether a cell is blank, or holds a mark such as "-" or "NaN"."""
+    return cell.strip().casefold() in _NO_READING | _GAP_MARKS
 
 
 def readings_of(cell: str) -> dict[str, str]:
@@ -57,7 +59,7 @@ def units_in_cells(cells: Sequence[str]) -> set[str]:
     return {match[1] for cell in set(cells) if cell[-1:] in "WwHh" and (match := _UNIT_SUFFIX.search(cell))}
 
 
-def numbers_of(column: "Column", table: "Table", request: Request) -> Floats:
+def numbers_of(column: Column, table: Table, request: Request) -> Floats:
     """A column's values, with NaN where a cell is blank or holds a code for no reading."""
     distinct = dict.fromkeys(column.cells)
     values = _plain_numbers(list(distinct)) if request.keys.decimal != "," else None
@@ -82,18 +84,15 @@ def _plain_numbers(cells: list[str]) -> list[float] | None:
     return None if dotted and all(_VALID[","].fullmatch(cell) for cell in dotted) else values
 
 
-def _marked_numbers(cells: list[str], column: "Column", table: "Table", request: Request) -> list[float]:
+def _marked_numbers(cells: list[str], column: Column, table: Table, request: Request) -> list[float]:
     texts = [_bare(cell) if len(cell) < 60 else cell for cell in cells]
     mark = request.keys.decimal or _decimal_mark(texts, column, table, request)
+    takes_nan = request.keys.max_gap_hours is not None or request.kind == "pv"  # as inverters log the night
     values = []
     for cell, text in zip(cells, texts, strict=True):
         value = float(_with_point(text, mark)) if _VALID[mark].fullmatch(text) else math.nan
         word = text.casefold()
-        allowed = (
-            not text
-            or word in _SENSOR_DOWN
-            or (word in _NO_READING and request.keys.max_gap_hours is not None)
-        )
+        allowed = word in _GAP_MARKS or (word in _NO_READING and takes_nan)
         if not abs(value) <= LARGEST_NUMBER and not allowed:
             remedy = "Correct it, or empty the cell to have it filled as a gap."
             if word in _NO_READING:
@@ -115,7 +114,7 @@ def _votes(texts: list[str]) -> dict[str, int]:
     return {".": fits.count([True, False]), ",": fits.count([False, True])}
 
 
-def _decimal_mark(texts: list[str], column: "Column", table: "Table", request: Request) -> str:
+def _decimal_mark(texts: list[str], column: Column, table: Table, request: Request) -> str:
     votes = _votes(texts)
     if any(votes.values()):
         return max(votes, key=votes.__getitem__)

@@ -1,14 +1,14 @@
 """Deciding a column's unit: from the user, from the file, or, where it is safe, by assuming."""
 
 import re
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 
 import numpy as np
 
 from sizing.scenario.arrays import Floats
 from sizing.series.calendar import DAY_S, HOUR_S, duration
 from sizing.series.files.facts import Facts
-from sizing.series.files.numbers import units_in_cells
+from sizing.series.files.numbers import is_no_reading, units_in_cells
 from sizing.series.files.request import Request
 from sizing.series.files.table import Column, Table
 from sizing.series.files.units import (
@@ -66,13 +66,14 @@ def _units_beside(column: Column, table: Table) -> set[str]:
     """What the nearest column of units holds; one on the right wins a tie."""
     own = next(at for at, other in enumerate(table.columns) if other is column)
     found = [
-        at for at, other in enumerate(table.columns) if other.kind == "text" and is_bare_unit(other.cells[0])
+        at
+        for at, other in enumerate(table.columns)
+        if other.kind == "text" and is_bare_unit(next(filterfalse(is_no_reading, other.cells), ""))
     ]
     if not found:
         return set()
-    return set(map(str.strip, set(table.columns[min(found, key=lambda at: abs(at - own - 0.25))].cells))) - {
-        ""
-    }
+    cells = set(table.columns[min(found, key=lambda at: abs(at - own - 0.25))].cells)
+    return {cell.strip() for cell in cells if not is_no_reading(cell)}
 
 
 def _only(units: set[str], request: Request) -> str:

@@ -9,8 +9,9 @@ from sizing.scenario.arrays import Floats
 from sizing.scenario.sources import Site
 from sizing.series.calendar import DAY_S
 from sizing.series.clock import Clock
-from sizing.series.files.columns import value_columns
-from sizing.series.files.counter import is_counter
+from sizing.series.files.channels import Channel
+from sizing.series.files.combining import added, with_zeros
+from sizing.series.files.counter import is_counter, runs_both_ways
 from sizing.series.files.dates import plain
 from sizing.series.files.doubts import warn_of_doubts
 from sizing.series.files.facts import Facts, facts_of
@@ -20,19 +21,16 @@ from sizing.series.files.layouts import one_step_a_row
 from sizing.series.files.monthly import MONTH_S, is_monthly, monthly_track
 from sizing.series.files.numbers import numbers_of
 from sizing.series.files.quantity import assumed_unit, stated_unit, unit_texts
-from sizing.series.files.registers import only_rows, register_column, register_rows
-from sizing.series.files.request import Request
+from sizing.series.files.request import NET_METER_KEYS, Request
 from sizing.series.files.rows import Readings, in_order
+from sizing.series.files.selection import Sheet, selected
 from sizing.series.files.spacing import commonest_step_s
 from sizing.series.files.stamps import Stamps, stamps_of
-from sizing.series.files.table import Column, Table
+from sizing.series.files.table import Table
 from sizing.series.files.timeline import regular_track
 from sizing.series.files.units import KWH, Unit, currency_in
+from sizing.series.files.words import NOTHING_USED
 from sizing.series.track import Track
-
-_NOTHING_USED = re.compile(
-    r"geen verbruik|no (?:consumption|usage)|kein verbrauch|(?:pas de|aucune) consommation|s[ie][nm] consumo"
-)
 
 
 @dataclass(frozen=True)
@@ -47,51 +45,44 @@ class Reading:
 
 
 def read_series(content: bytes, request: Request, site: Site | None = None) -> Reading:
-    """Read one quantity from a file."""
-    table = read_table(content, request)
+    """Read one quantity from a file. Under `metered: net` that is import - export, which can be negative."""
+    parts, exports = selected([_sheet(read_table(content, request), site, request)], request)
+    channels = [*parts, *exports] if request.is_net else parts
+    values = [_numbers(each, request) for each in channels]
+    values += [each.values for each in exports[len(channels) - len(parts) :]]
+    # A register that never moves is a running total too, if it stands beside one.
+    beside_counter = len(channels) > 1 and any(each.counts for each in channels)
+    if beside_counter or any(each.counts for each in (*parts, *exports) if exports):
+        rows = [(each.stamps, own) for each, own in zip(channels, values, strict=False)]
+    else:
+        rows = with_zeros([*parts, *exports], values, len(parts), request)
+    readings = []
+    for channel, (stamps, own) in zip(channels, rows, strict=False):
+        if channel in exports and not (own > 0).any():  # some files write exports as negative
+            own = np.abs(own)
+        is_signed = request.is_net and not exports
+        reading = _read_channel(channel, stamps, own, is_signed, beside_counter, request)
+        sign = -1.0 if channel in exports else 1.0
+        readings.append(replace(reading, track=replace(reading.track, values=sign * reading.track.values)))
+    track = added([each.track for each in readings], [each.name for each in channels], request)
+    name = " + ".join(dict.fromkeys(each.column.name for each in parts))
+    if request.is_net and exports:
+        names = [" + ".join(repr(each.name) for each in side) for side in (parts, exports)]
+        request.assume(f"the meter's net reading is {names[0]} less {names[1]}.")
+    warn_of_doubts(track, readings[0].currency, request)
+    return replace(readings[0], track=track, column=name)
+
+
+def _sheet(table: Table, site: Site | None, request: Request) -> Sheet:
     table, stamps = one_step_a_row(table, stamps_of(table, request), request)
-    facts = facts_of(table, stamps.heading, site, request)
-    register = register_column(
-        table, None if stamps.dating == "none" else stamps.wall_s, stamps.used, request
-    )
-    columns = value_columns(table, stamps.used, register, request)
-    positions = [at for column in columns for at, other in enumerate(table.columns) if other is column]
-    parts = [(table, stamps)]
-    if register is not None:
-        parts = [
-            (only_rows(table, rows), stamps.rows(rows))
-            for rows in register_rows(register, table, stamps, request)
-        ]
-    reading = _added(
-        [
-            _read_column(part, times, part.columns[at], facts, request)
-            for part, times in parts
-            for at in positions
-        ],
-        request,
-    )
-    warn_of_doubts(reading.track, reading.currency, request)
-    return reading
+    return Sheet(table, stamps, facts_of(table, stamps.heading, site, request))
 
 
-def _added(readings: list[Reading], request: Request) -> Reading:
-    tracks = [reading.track for reading in readings]
-    if len({(track.start_s, track.step_s, track.span_s) for track in tracks}) > 1 or (
-        request.kind == "price" and tracks[1:]
-    ):
-        raise request.fault(
-            f"these columns or registers cannot be added, step for step. Set {request.key}.column to one "
-            "of them."
-        )
-    total = replace(tracks[0], values=np.sum([track.values for track in tracks], axis=0))
-    return replace(
-        readings[0], track=total, column=" + ".join(dict.fromkeys(each.column for each in readings))
-    )
-
-
-def _read_column(table: Table, stamps: Stamps, column: Column, facts: Facts, request: Request) -> Reading:
-    values = _zero_where_unused(numbers_of(column, table, request), table, request)
-    texts = unit_texts(column, table, facts, request)
+def _read_channel(
+    channel: Channel, stamps: Stamps, values: Floats, is_signed: bool, beside_counter: bool, request: Request
+) -> Reading:
+    column, facts = channel.column, channel.facts
+    texts = unit_texts(column, channel.table, facts, request)
     unit = stated_unit(texts, request)
     currency = next(filter(None, map(currency_in, [request.keys.unit or "", *texts])), None)
     if is_monthly(stamps, request):
@@ -103,30 +94,49 @@ def _read_column(table: Table, stamps: Stamps, column: Column, facts: Facts, req
     readings = in_order(stamps, values[:, None], facts, request)
     may_count = request.kind != "price" and (unit is None or unit.is_energy or request.keys.counter)
     is_curve = stamps.dating in ("day", "none") and len(values) == 24 and not request.keys.counter
-    counts = may_count and not is_curve and is_counter(readings.values[:, 0], request)
-    read = _from_counter if counts else _from_steps
-    track, unit = read(readings, unit, request)
+    if may_count and not is_curve and _counts(readings.values[:, 0], is_signed, beside_counter, request):
+        turns_back = is_signed and runs_both_ways(readings.values[:, 0])
+        track, unit = counter_track(readings, turns_back, request), _counter_unit(unit, request)
+    else:
+        track, unit = _from_steps(readings, unit, is_signed, request)
     track = placed(replace(track, values=track.values[:, 0] * unit.factor), facts, request)[0]
     return Reading(track, unit, facts, column.name, currency)
 
 
-def _from_counter(readings: Readings, unit: Unit | None, request: Request) -> tuple[Track, Unit]:
+def _counts(values: Floats, is_signed: bool, beside_counter: bool, request: Request) -> bool:
+    if request.kind == "load" and request.keys.counter is not False and runs_both_ways(values):
+        if is_signed:
+            return True
+        request.warn(
+            "the values stand far above their changes. If they are the readings of a meter that turns back "
+            f"on export, {NET_METER_KEYS}"
+        )
+    never_falls = not (np.diff(values[~np.isnan(values)]) < 0).any()
+    return (beside_counter and never_falls) or is_counter(values, request)
+
+
+def _counter_unit(unit: Unit | None, request: Request) -> Unit:
     if unit is None:
         request.warn(f"it names no unit, so the total was taken as kWh. If not, set {request.key}.unit.")
     elif not unit.is_energy:
         raise request.fault(
             f"a running total is energy, not {unit.text}. Set {request.key}.unit to Wh, kWh or MWh."
         )
-    return counter_track(readings, request), unit or KWH
+    return unit or KWH
 
 
-def _from_steps(readings: Readings, unit: Unit | None, request: Request) -> tuple[Track, Unit]:
+def _from_steps(
+    readings: Readings, unit: Unit | None, is_signed: bool, request: Request
+) -> tuple[Track, Unit]:
     values, stamps = readings.values[:, 0], readings.stamps
     unit = unit or assumed_unit(values, commonest_step_s(stamps.wall_s, request), request)
-    if request.kind == "load" and (values < 0).any():
+    if request.kind == "load" and not is_signed and (values < 0).any():
         row = np.argmax(values < 0)
         raise request.fault(
-            f"the load is negative ({values[row]:g}). Give consumption alone, not net of export or PV.",
+            f"the value is negative ({values[row]:g}), though import and export are given apart. Correct it; "
+            "if one column holds both, remove load.export_column."
+            if request.is_net
+            else f"the load is negative ({values[row]:g}). Correct it; if that is export, {NET_METER_KEYS}",
             int(stamps.lines[row]),
         )
     return regular_track(replace(readings, is_energy=unit.is_energy), request), unit
@@ -148,17 +158,20 @@ def placed(track: Track, facts: Facts, request: Request) -> tuple[Track, int]:
     return replace(track, start_s=track.start_s - late_s), late_s + facts.sample_s
 
 
-def _zero_where_unused(values: Floats, table: Table, request: Request) -> Floats:
+def _numbers(channel: Channel, request: Request) -> Floats:
+    """Its values, with 0 for a blank whose row says that nothing was used."""
+    table = channel.table
+    values = numbers_of(channel.column, table, request)
     blank = np.isnan(values)
     for column in table.columns:
         if column.kind != "text" or not blank.any():
             continue
-        statuses = {cell for cell in set(column.cells) if _NOTHING_USED.search(plain(cell))}
+        statuses = {cell for cell in set(column.cells) if re.search(NOTHING_USED, plain(cell))}
         unused = blank & np.array([cell in statuses for cell in column.cells])
         if unused.any():
             request.warn(
-                f"{unused.sum()} of {len(values)} values are blank and marked {min(statuses)!r}. They were "
-                "taken as 0."
+                f"{unused.sum()} of {len(values)} values of {channel.name!r} are blank and marked "
+                f"{min(statuses)!r}. They were taken as 0."
             )
             return np.where(unused, 0.0, values)
     return values

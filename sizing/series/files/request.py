@@ -8,6 +8,10 @@ from sizing.scenario.sources import Source
 from sizing.series.notes import Notes
 
 Kind = Literal["load", "pv", "weather", "price"]
+NET_METER_KEYS = (
+    "set load.metered: net, and pv.existing_kw to the size of the array already there. load.export_column "
+    "names the exports where the file does not."
+)
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,16 @@ class Request:
     key: str
     keys: Source
     notes: Notes
+
+    @property
+    def is_net(self) -> bool:
+        """Whether the series wanted is import - export."""
+        return getattr(self.keys, "metered", None) == "net" or self.export_column is not None
+
+    @property
+    def export_column(self) -> str | None:
+        """The user's name for the exports, if any."""
+        return getattr(self.keys, "export_column", None)
 
     def fault(self, message: str, line: int | None = None) -> InputError:
         """An error that names the file and line."""

@@ -8,7 +8,6 @@ import numpy as np
 from sizing.scenario.arrays import Floats
 from sizing.scenario.sources import Site
 from sizing.series.calendar import HOUR_S, duration
-from sizing.series.files.columns import named_column
 from sizing.series.files.facts import facts_of
 from sizing.series.files.formats import read_table
 from sizing.series.files.numbers import numbers_of
@@ -16,7 +15,7 @@ from sizing.series.files.reading import placed
 from sizing.series.files.request import Request
 from sizing.series.files.rows import in_order
 from sizing.series.files.stamps import stamps_of
-from sizing.series.files.table import Column, Table
+from sizing.series.files.table import Column, Table, named_column
 from sizing.series.files.timeline import regular_track
 from sizing.series.track import Track
 
@@ -88,7 +87,7 @@ def _columns(table: Table, candidates: list[Column], request: Request) -> dict[s
         if column.kind != "text" and re.fullmatch(rf"(?:{pattern})(?: ?[\[(].*| k?wh?\b.*| c)?", column.words)
     }
     numeric = [column for column in candidates if column.kind == "number"]
-    named = named_column(table, request.keys.column) if request.keys.column else None
+    named = named_column(table.columns, request.keys.column) if request.keys.column else None
     if named or (len(numeric) == 1 and not numeric[0].name and not request.keys.column):
         found = found | {"ghi": named or numeric[0]}
         if re.search(r"\(i\)|poa|plane|tilt|globinc", found["ghi"].words):
