@@ -3,7 +3,6 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from sizing import display as _display
 from sizing.errors import InputError, NoDesignError, SizingError, SolverError
 from sizing.version import __version__
 
@@ -11,9 +10,7 @@ if TYPE_CHECKING:
     from sizing import figures, metrics, studies
     from sizing.scenario.design import Design
     from sizing.scenario.scenario import Scenario, load_scenario
-    from sizing.solve.api import evaluate, optimize
-    from sizing.solve.loading import load_result
-    from sizing.solve.result import Result
+    from sizing.api import Result, evaluate, load_result, optimize, site_block
     from sizing.studies import breakeven, compare, frontier, sweep, uncertainty
 
 __all__ = [
@@ -34,6 +31,7 @@ __all__ = [
     "load_scenario",
     "metrics",
     "optimize",
+    "site_block",
     "studies",
     "sweep",
     "uncertainty",
@@ -42,12 +40,8 @@ __all__ = [
 # Imported on first use, so that `sizing --help` does not wait for pandas, Pyomo and numba.
 _HOMES = {
     "Design": "sizing.scenario.design",
-    "Result": "sizing.solve.result",
-    "Scenario": "sizing.scenario.scenario",
-    "evaluate": "sizing.solve.api",
-    "load_result": "sizing.solve.loading",
-    "load_scenario": "sizing.scenario.scenario",
-    "optimize": "sizing.solve.api",
+    **dict.fromkeys(("Scenario", "load_scenario"), "sizing.scenario.scenario"),
+    **dict.fromkeys(("Result", "evaluate", "load_result", "optimize", "site_block"), "sizing.api"),
     **dict.fromkeys(("breakeven", "compare", "frontier", "sweep", "uncertainty"), "sizing.studies"),
 }
 
@@ -59,15 +53,6 @@ if not TYPE_CHECKING:
         if name not in _HOMES:
             raise AttributeError(f"module 'sizing' has no attribute {name!r}")
         return getattr(import_module(_HOMES[name]), name)
-
-
-def _result_html(result: "Result") -> str:
-    from sizing.report.notebook import result_html
-
-    return result_html(result)
-
-
-_display.result_html = _result_html
 
 
 def __dir__() -> list[str]:

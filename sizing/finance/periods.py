@@ -1,23 +1,26 @@
 """The periods that are dispatched, and how much each counts in each project year."""
 
+from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
 from sizing.finance.timing import discount_factors, health, operating
 from sizing.scenario.arrays import Floats
+from sizing.scenario.assets import assets_of
 from sizing.scenario.scenario import Scenario
+from sizing.scenario.sections import Battery, Renewable
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Periods:
     """Each period is one run through the series at a given health.
 
     A `*_by_year` matrix turns a total for each period into one for each project year.
     """
 
-    pv_health: Floats
-    battery_health: Floats
+    health: dict[str, Floats]  # of each asset, by its key
     discount: Floats
     escalation: Floats  # of grid prices, in each project year
     export_escalation: Floats
@@ -26,44 +29,44 @@ class Periods:
     discharged_by_year: Floats
 
     def __len__(self) -> int:
-        return len(self.pv_health)
+        return self.money_by_year.shape[1]
 
-    @property
+    @cached_property
     def money_weight(self) -> Floats:
         """Present value of 1 paid in each year that a period stands for."""
         return self.discount @ self.money_by_year
 
-    @property
+    @cached_property
     def bills_by_year(self) -> Floats:
         """Turns a bill at the first year's prices into each year's."""
         return self.escalation[:, None] * self.money_by_year
 
-    @property
+    @cached_property
     def bill_weight(self) -> Floats:
         """Present value of a bill of 1 at the first year's prices."""
         return self.discount @ self.bills_by_year
 
-    @property
+    @cached_property
     def exports_by_year(self) -> Floats:
         """Turns export income at the first year's prices into each year's."""
         return self.export_escalation[:, None] * self.money_by_year
 
-    @property
+    @cached_property
     def export_weight(self) -> Floats:
         """Present value of an export income of 1 at the first year's prices."""
         return self.discount @ self.exports_by_year
 
-    @property
+    @cached_property
     def export_factor(self) -> Floats:
         """How much more the export price has grown than the import price, in each period."""
         return self.export_weight / self.bill_weight
 
-    @property
+    @cached_property
     def direct_weight(self) -> Floats:
-        """The same for 1 kWh of PV energy."""
+        """The same for 1 kWh used as it is made."""
         return self.discount @ self.direct_by_year
 
-    @property
+    @cached_property
     def discharged_weight(self) -> Floats:
         """The same for 1 kWh out of the battery."""
         return self.discount @ self.discharged_by_year
@@ -73,52 +76,49 @@ class Periods:
         weight = self.money_weight
         return float(weight @ totals / weight.sum())
 
+    def only(self, kept: list[int]) -> "Periods":
+        """Some of the periods."""
+        healths = _or_new({key: each[kept] for key, each in self.health.items()}, len(kept))
+        by_year = (
+            each[:, kept] for each in (self.money_by_year, self.direct_by_year, self.discharged_by_year)
+        )
+        return Periods(healths, self.discount, self.escalation, self.export_escalation, *by_year)
+
 
 def periods_of(scenario: Scenario, ageing: str) -> Periods:
     """The periods of one ageing mode."""
-    project, pv, battery = scenario.project, scenario.pv, scenario.battery
+    project, grid, assets = scenario.project, scenario.grid, assets_of(scenario)
     discount, active = discount_factors(project.discount_rate, project.years), operating(project)
-    pv_health = health(project, pv.lifetime_years, pv.degradation_per_year)
-    battery_health = (
-        health(project, battery.lifetime_years, battery.degradation_per_year) if battery else active
-    )
-
-    grid = scenario.grid
+    by_year = {
+        key: health(project, keys.lifetime_years, getattr(keys, "degradation_per_year", 0.0))
+        for key, keys in assets.items()
+    }
     rates = [grid.price_escalation if grid else 0.0] * 2
     if grid and grid.export_escalation is not None:
         rates[1] = grid.export_escalation
-    growth = [(1 + rate) ** (np.cumsum(active) - 1).clip(0) for rate in rates]
+    escalation, export_escalation = ((1 + rate) ** (np.cumsum(active) - 1).clip(0) for rate in rates)
 
+    years, healths = np.flatnonzero(active), {}
+    money = direct = discharged = active[:, None]
     if ageing == "yearly":
-        years = np.flatnonzero(active)
-        own_year = np.eye(len(active))[:, years]
-        return Periods(
-            pv_health[years],
-            battery_health[years],
-            discount,
-            growth[0],
-            growth[1],
-            own_year,
-            own_year,
-            own_year,
+        money = direct = discharged = np.eye(len(active))[:, years]
+        healths = {key: each[years] for key, each in by_year.items()}
+    elif ageing == "average":
+        healths = {key: np.array([discount @ each / (discount @ active)]) for key, each in by_year.items()}
+    else:  # scaled, under which the assets of a kind age alike
+        making, storing = (
+            next((by_year[key] for key, keys in assets.items() if isinstance(keys, kind)), active)
+            for kind in (Renewable, Battery)
         )
-
-    every_year = active[:, None]
-    pv_sum, battery_sum = discount @ pv_health, discount @ battery_health
-    if ageing == "average":
-        means = np.array([[pv_sum], [battery_sum]]) / (discount @ active)
-        return Periods(means[0], means[1], discount, growth[0], growth[1], every_year, every_year, every_year)
-
-    # Stored energy cannot age more slowly than the PV that feeds it; without this cap the LP
-    # would send direct energy through the battery to collect the higher weight.
-    discharged = battery_health * min(1.0, float(pv_sum / battery_sum))
+        # Stored energy cannot age more slowly than the PV that feeds it; without this cap the LP
+        # would send direct energy through the battery to collect the higher weight.
+        cap = min(1.0, float(discount @ making / (discount @ storing)))
+        direct, discharged = making[:, None], cap * storing[:, None]
     return Periods(
-        np.ones(1),
-        np.ones(1),
-        discount,
-        growth[0],
-        growth[1],
-        every_year,
-        pv_health[:, None],
-        discharged[:, None],
+        _or_new(healths, money.shape[1]), discount, escalation, export_escalation, money, direct, discharged
     )
+
+
+def _or_new(healths: dict[str, Floats], count: int) -> dict[str, Floats]:
+    """An asset with no health of its own is as new."""
+    return defaultdict(partial(np.ones, count), healths)

@@ -1,1 +1,1 @@
-"""Finding the optimum, and running a given design."""
+"""The search for the optimal sizes: Benders decomposition or the whole LP, and why there may be none."""

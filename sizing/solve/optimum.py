@@ -5,22 +5,24 @@ from typing import Protocol
 
 import numpy as np
 
+from sizing.dispatch.base import OutOfTimeError
 from sizing.errors import SolverError
-from sizing.formulation.problem import Problem
+from sizing.lp.highs import Lp, Solution
+from sizing.lp.program import Program
+from sizing.model.compiled import Model
+from sizing.model.problem import Problem
 from sizing.scenario.arrays import Floats
-from sizing.scenario.design import SIZES
-from sizing.solve.highs import Lp, Solution
-from sizing.solve.program import Program, Rows
 
 TIE_MARGIN = 1e-3
 _TARGET_STEP, _ROUGH_GAP = 0.01, 1e-6
-# Room given to a result when the next solve must keep it; more only if rounding leaves none.
-_SLACKS = (1e-12, 1e-10, 1e-8, 1e-6)
+# Slack given to a result when the next solve must keep it; more only if rounding leaves none.
+_SLACKS, _INTERIOR_SLACKS = (1e-12, 1e-10, 1e-8, 1e-6), (1e-8, 1e-6)
 
 
 class Search(Protocol):
     """A way to minimise over the designs and what they can deliver."""
 
+    model: Model
     program: Program
     lp: Lp
 
@@ -38,13 +40,13 @@ class Optimum:
     timed_out: bool
 
 
-def find_optimum(search: Search, problem: Problem, degenerate: bool) -> Optimum:
+def find_optimum(search: Search, degenerate: bool) -> Optimum:
     """`degenerate` says that nothing keeps a ratio's design from shrinking to nothing."""
-    program, model = search.program, search.program.model
+    program, model, problem = search.program, search.model.pyomo, search.model.problem
     cost, energy = program.vector(model.cost), program.vector(model.energy_kwh)
     divisor = energy if problem.is_ratio else program.vector(1.0)
-    sizes = program.columns(model.component(name) for name in SIZES)
-    free = sizes[(cost[sizes] == 0) & (program.upper[sizes] > program.lower[sizes])]
+    sizes, columns = search.model.size_columns, search.model.master.columns
+    free = sizes[(cost[sizes] == 0) & (columns.upper[sizes] > columns.lower[sizes])]
     gap = 0.0 if degenerate or len(free) else problem.scenario.solver.gap
     least = search.minimise(cost, energy if problem.is_ratio else None, _gap_for_pricing(problem, gap))
     if least.point is None or least.status != "optimal" or divisor @ least.point <= 0:
@@ -60,28 +62,30 @@ def find_optimum(search: Search, problem: Problem, degenerate: bool) -> Optimum:
         kept = [(cost, ceiling * divisor)]
     if len(free):
         smallness = np.zeros(program.width)
-        smallness[free] = 1 / program.typical[free]
+        smallness[free] = 1 / columns.typical[free]
         choice.minimise(smallness, keeping=kept)
     return Optimum(least, value, choice.point, choice.timed_out)
 
 
-def shadow_price(search: Search, problem: Problem, optimum: Optimum) -> float | None:
+def shadow_price(search: Search, optimum: Optimum) -> float | None:
     """The present cost of one more point of self-sufficiency; None with no target or none to gain."""
-    if not problem.target or optimum.least.point is None:
+    program, model, problem = search.program, search.model.pyomo, search.model.problem
+    if not problem.load.target or (point := optimum.least.point) is None:
         return None
-    program, model, point = search.program, search.program.model, optimum.least.point
     # The cost is piecewise linear, so a smaller step could miss a corner within the point.
-    step = min(_TARGET_STEP, 1 - problem.target)
+    step = min(_TARGET_STEP, 1 - problem.load.target)
     cost, energy = program.vector(model.cost), program.vector(model.energy_kwh)
-    higher = program.vector((problem.target + step) * problem.inputs.load_kwh - model.required_kwh)
+    higher = program.vector((problem.load.target + step) * problem.inputs.load_kwh - model.required_kwh)
     if step < 1e-6:
         return None
-    if min(program.vector(supply) @ point for supply in model.own_supply_kwh.values()) >= higher[-1]:
+    if min(program.vector(supply) @ point for supply in model.own_supply_kwh.values()) >= higher[0]:
         return 0.0
-    with search.lp.subject_to(Rows.of(higher[None])):
+    with search.lp.subject_to(higher[None]):
         further = search.minimise(
             cost, energy if problem.is_ratio else None, _gap_for_pricing(problem, problem.scenario.solver.gap)
         )
+    if further.status == "time_limit":
+        raise OutOfTimeError
     if further.status != "optimal" or further.point is None:
         return None
     return max(float(cost @ (further.point - point)), 0.0) * _TARGET_STEP / step
@@ -89,7 +93,7 @@ def shadow_price(search: Search, problem: Problem, optimum: Optimum) -> float | 
 
 def _gap_for_pricing(problem: Problem, gap: float) -> float:
     # A ratio is flat near its optimum but its cost is not, so pricing the target needs the very point.
-    return 0.0 if problem.target and problem.is_ratio and gap <= _ROUGH_GAP else gap
+    return 0.0 if problem.load.target and problem.is_ratio and gap <= _ROUGH_GAP else gap
 
 
 class _Choice:
@@ -101,16 +105,16 @@ class _Choice:
     def value(self, expression: Floats) -> Floats:
         """The expression's present value, as a constant expression."""
         constant = np.zeros_like(expression)
-        constant[-1] = expression @ self.point
+        constant[0] = expression @ self.point
         return constant
 
     def minimise(self, objective: Floats, keeping: list[tuple[Floats, Floats]]) -> None:
         """Move to the least objective at which, in each pair, the first is at most the second."""
         if self.timed_out:
             return
-        for slack in _SLACKS:
+        for slack in _INTERIOR_SLACKS if self.search.lp.is_interior else _SLACKS:
             with self.search.lp.subject_to(
-                Rows.of(np.array([low - high - slack * np.abs(high) for low, high in keeping]))
+                np.array([low - high - slack * np.abs(high) for low, high in keeping])
             ):
                 found = self.search.minimise(objective)
             if found.status == "time_limit":

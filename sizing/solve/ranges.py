@@ -2,40 +2,38 @@
 
 import math
 
-import numpy as np
-
+from sizing.dispatch.choice import dispatcher_for
 from sizing.errors import SolverError
-from sizing.scenario.design import SIZES
+from sizing.model.compiled import Model
+from sizing.model.extension import Extend, Extension
+from sizing.model.problem import Problem
+from sizing.solve.benders import Benders
 from sizing.solve.optimum import find_optimum
-from sizing.solve.priced import PricedOperator
-from sizing.solve.priced_cuts import PricedCutSearch
-from sizing.solve.program import Rows
-from sizing.solve.rule import RuleOperator
 from sizing.solve.search import search_for
 
 
-def size_ranges(operator: RuleOperator | PricedOperator, within: float) -> dict[str, tuple[float, float]]:
-    """The exact least and greatest of each size that the scenario has; NaN where there is no greatest."""
-    problem = operator.problem
-    search, _ = search_for(operator, None, math.inf)
-    program, model = search.program, search.program.model
-    least = find_optimum(search, problem, degenerate=False).value
+def size_ranges(
+    problem: Problem, within: float, extend: Extend | None = None
+) -> dict[str, tuple[float, float]]:
+    """The exact least and greatest of each size, by its key; NaN where there is no greatest."""
+    model = Model(problem)
+    extension = None if extend is None else Extension(model, extend)
+    search = search_for(model, dispatcher_for(problem, model), extension)
+    program, least = search.program, find_optimum(search, degenerate=False).value
     if least is None:
         raise SolverError("The solver lost its own optimum to rounding. Try the other solver.method.")
-    ceiling = (least + max(within, 1e-7) * abs(least)) * program.vector(
-        model.energy_kwh if problem.is_ratio else 1.0
-    )
-    if isinstance(search, PricedCutSearch):
+    divisor = program.vector(model.pyomo.energy_kwh if problem.is_ratio else 1.0)
+    ceiling = (least + max(within, 1e-7) * abs(least)) * divisor
+    if isinstance(search, Benders):
         # The margin can pay any penalty on a small enough shortfall, and a vast penalty magnifies rounding.
         search.allowed_shortfall = 1e-6
     ranges = {}
-    with search.lp.subject_to(Rows.of(np.array([program.vector(model.cost) - ceiling]))):
-        for name in SIZES:
-            if getattr(problem.scenario, name.split("_")[0]):
-                size = program.vector(model.component(name))
-                low, high = (search.minimise(sign * size).point for sign in (1, -1))
-                ranges[name] = (
-                    math.nan if low is None else max(float(size @ low), 0.0),
-                    math.nan if high is None else float(size @ high),
-                )
+    with search.lp.subject_to((program.vector(model.pyomo.cost) - ceiling)[None]):
+        for key in (size.key for asset in problem.assets for size in asset.sizes):
+            size = program.vector(model.site.sizes[key])
+            low, high = (search.minimise(sign * size).point for sign in (1, -1))
+            ranges[key] = (
+                math.nan if low is None else max(float(size @ low), 0.0),
+                math.nan if high is None else float(size @ high),
+            )
     return ranges

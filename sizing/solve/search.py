@@ -1,192 +1,154 @@
-"""From a problem to its optimal design, by either method."""
+"""From a problem to its optimal design, by the method that suits it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sizing.errors import InputError, NoDesignError, SolverError
-from sizing.formulation import grid
-from sizing.formulation.dispatch import attach_dispatch
-from sizing.formulation.model import sizing_model
-from sizing.formulation.problem import Problem
+from sizing.components.base import Sizes
+from sizing.dispatch.base import Dispatcher, OutOfTimeError
+from sizing.dispatch.choice import dispatcher_for
+from sizing.dispatch.linear import ExtendedDispatcher, LpDispatcher
+from sizing.dispatch.self_consumption import CutPool, SelfConsumption
+from sizing.errors import InputError
+from sizing.finance.periods import periods_of
+from sizing.model.compiled import Model
+from sizing.model.extension import Extend, Extension
+from sizing.model.problem import Problem
 from sizing.scenario.arrays import Floats
-from sizing.scenario.design import SIZES, Design
-from sizing.solve import reach
-from sizing.solve.cuts import CutSearch, PlaneMemory
-from sizing.solve.extension import Extend, Extension
-from sizing.solve.full import FullSearch
-from sizing.solve.optimum import Optimum, Search, find_optimum, shadow_price
-from sizing.solve.priced import PricedOperator
-from sizing.solve.priced_cuts import PricedCutSearch
-from sizing.solve.program import Program
-from sizing.solve.rule import RuleOperator, flat_prices, rule_is_optimal
+from sizing.solve import feasibility
+from sizing.solve.benders import Benders
+from sizing.solve.optimum import Search, find_optimum, shadow_price
+from sizing.solve.whole import WholeLp
 
-_NEGLIGIBLE = 1e-9  # of a size's typical value; for a ratio, which has no scale, of the design's largest
+# Of a size's typical value; for a ratio, which has no scale, of the design's largest.
+_NEGLIGIBLE, _NEGLIGIBLE_IF_INTERIOR = 1e-9, 1e-7
+_LONG_SERIES = 2000  # steps, from which the dispatch LP is worth a good start
 
 
 @dataclass(frozen=True)
 class Found:
-    """A design, and what is proven about it."""
+    """A design, what is proven about it, and the means to run others like it."""
 
-    design: Design
+    sizes: Sizes
+    dispatcher: Dispatcher
+    extension: Extension | None
     method: str
     value: float | None  # the least objective, as the solver saw it; None if time ran out
     bound: float
-    extension: Extension | None
     tie_rule: bool = False
     shadow_price: float | None = None
+    is_complete: bool = True  # false where time ran out before the shadow price
 
 
-def find_design(
-    operator: RuleOperator | PricedOperator, extend: Extend | None, started: float, memory: PlaneMemory | None
-) -> Found:
-    """Build the model, attach the method's part to it, and minimise."""
-    problem, solver = operator.problem, operator.problem.scenario.solver
-    if extend is not None and solver.method == "cuts":
-        raise InputError(
-            "extend needs every step's dispatch in the model. Set solver.method to full or auto."
-        )
-    if extend is not None and not callable(extend):
-        raise InputError("extend must be a function that takes the Pyomo model.")
-    reach.require_reachable(problem)
+def find_design(problem: Problem, extend: Extend | None, deadline: float, pool: CutPool | None) -> Found:
+    """Build the model, let the user extend it, and minimise."""
+    feasibility.require_reachable(problem)
     if extend is None:  # which may supply the missing cap
-        reach.require_capped_export(problem)
-    if isinstance(operator, PricedOperator):
-        reach.require_supply(operator)
-    search, extension = search_for(operator, extend, started + (solver.time_limit_s or math.inf), memory)
-    method, tie_rule = (
-        "full" if isinstance(search, FullSearch) else "cuts",
-        _may_shrink_to_nothing(problem, extension),
-    )
-    optimum = find_optimum(search, problem, tie_rule)
-    if optimum.timed_out:
-        return Found(
-            _feasible_so_far(problem, search.program, optimum, extension),
-            method,
-            None,
-            optimum.least.bound,
-            extension,
-        )
+        feasibility.require_capped_export(problem)
+    model = Model(problem)
+    extension = None if extend is None else Extension(model, extend)
+    dispatcher = dispatcher_for(problem, None if model.is_spelt_out else model)
+    dispatcher.deadline = deadline
+    if isinstance(dispatcher, SelfConsumption):
+        dispatcher.pool = pool
+    search, tie_rule = search_for(model, dispatcher, extension), _may_shrink_to_nothing(problem, extension)
+    optimum = find_optimum(search, tie_rule)
     if optimum.least.status == "unbounded":
-        reach.require_capped_export(problem)
-        raise reach.unbounded(problem)
-    if optimum.point is None or optimum.value is None:
-        raise _no_design(problem, extension)
-    design = _design_at(problem, search.program, optimum.point)
-    return Found(
-        design,
-        method,
-        optimum.value,
-        optimum.least.bound,
-        extension,
-        tie_rule,
-        shadow_price(search, problem, optimum),
+        raise feasibility.unbounded(problem)
+    if optimum.point is not None and (optimum.value is not None or optimum.timed_out):
+        sizes = _sizes_at(search, optimum.point)
+    elif optimum.timed_out and extension is None:
+        sizes = feasibility.grown_to_target(problem)
+    else:
+        raise feasibility.out_of_time() if optimum.timed_out else feasibility.no_design(model, extension)
+    feasibility.require_real_bounds(problem, sizes)
+
+    method = "full" if isinstance(search, WholeLp) else "cuts"
+    found = Found(
+        sizes, dispatcher, extension, method, None, max(optimum.least.bound, _least_ratio(problem, extension))
     )
+    if optimum.timed_out:
+        return found
+    found = replace(found, value=optimum.value, tie_rule=tie_rule)
+    try:
+        return replace(found, shadow_price=shadow_price(search, optimum))
+    except OutOfTimeError:
+        return replace(found, is_complete=False)
 
 
-def operator_for(problem: Problem) -> RuleOperator | PricedOperator:
-    """The quickest way to dispatch a design at its best."""
-    return RuleOperator(problem) if rule_is_optimal(problem) else PricedOperator(problem)
+def search_for(model: Model, dispatcher: Dispatcher, extension: Extension | None = None) -> Search:
+    """`auto` is Benders with a special dispatcher, or to part the years or the integers from the dispatch."""
+    problem, method, deadline = model.problem, model.problem.scenario.solver.method, dispatcher.deadline
+    if extension and (extension.changes_dispatch or model.is_spelt_out):
+        if method == "cuts":
+            raise InputError(
+                "extend uses the dispatch or its yearly totals, which only the whole LP has. Set "
+                "solver.method to full or auto."
+            )
+        return WholeLp(model, deadline)
+    is_general = type(dispatcher) is LpDispatcher
+    is_plain = len(problem.periods) == 1 and not model.master.columns.integer.any()
+    if method == "full" or (method == "auto" and is_general and is_plain):
+        return WholeLp(model, deadline)
+    is_slow = is_general and len(problem.inputs.load_kw) >= _LONG_SERIES
+    return Benders(dispatcher, _relaxed_optimum(problem, deadline) if is_slow else None)
 
 
-def search_for(
-    operator: RuleOperator | PricedOperator,
-    extend: Extend | None,
-    deadline: float,
-    memory: PlaneMemory | None = None,
-) -> tuple[Search, Extension | None]:
-    """The shared model, with the method's part attached."""
-    problem = operator.problem
-    model = sizing_model(problem)
-    if problem.scenario.solver.method == "full" or extend is not None:
-        attach_dispatch(model, problem)
-        extension = None if extend is None else Extension(model, extend, problem)
-        return FullSearch(
-            extension.program if extension else Program(model), problem.is_ratio, deadline
-        ), extension
-    if isinstance(operator, PricedOperator):
-        return PricedCutSearch(Program(model), operator, deadline), None
-    if grid.applies(problem):
-        grid.add_flat_bill(model, problem, *(flat_prices(problem) or (0.0, 0.0)))
-    return CutSearch(Program(model), problem, deadline, memory or PlaneMemory()), None
+def _relaxed_optimum(problem: Problem, deadline: float) -> Sizes | None:
+    """At the mean health, and with no whole units."""
+    model = Model(replace(problem, periods=periods_of(problem.scenario, "average")))
+    search = WholeLp(model, deadline, relaxed=True)
+    cost, energy = (search.program.vector(each) for each in (model.pyomo.cost, model.pyomo.energy_kwh))
+    point = search.minimise(cost, energy if problem.is_ratio else None).point
+    return None if point is None else tuple(point[model.size_columns].clip(0).tolist())
 
 
 def _may_shrink_to_nothing(problem: Problem, extension: Extension | None) -> bool:
-    unit_costs = problem.prices.present_by_size(problem.periods.discount, problem.with_vat)[: len(SIZES)]
-    lowest = problem.limits.lowest
-    is_held_up = lowest[0] or unit_costs @ problem.limits.smallest(lowest)  # a free minimum holds nothing up
-    if not problem.is_ratio or problem.target or problem.scenario.project.fixed_cost or is_held_up:
+    space, nothing = problem.space, (0.0,) * len(problem.space.sizes)
+    if (
+        not problem.is_ratio
+        or problem.load.target
+        or problem.equipment_cost(space.purchases(space.smallest(nothing)))
+    ):
+        return False
+    # A minimum that costs nothing holds nothing up, unless it makes energy.
+    if any(asset.sizes[0].lowest or asset.section.fixed_cost for asset in problem.renewables):
         return False
     if extension is None:
         return True
-    nothing = Design(0.0)
-    return extension.allows(nothing) and not (
-        extension.changes_dispatch and extension.operator().flows(nothing) is None
-    )
+    cost, is_allowed = extension.cost_of(nothing)
+    if cost or not is_allowed:
+        return False
+    return not extension.changes_dispatch or ExtendedDispatcher(extension).run(nothing) is not None
 
 
-def _design_at(problem: Problem, program: Program, point: Floats) -> Design:
-    columns, limits = program.columns(program.model.component(name) for name in SIZES), problem.limits
-    sizes, lower, upper = point[columns], program.lower[columns], program.upper[columns]
-    relative = sizes / np.array(problem.typical_sizes)
-    sizes = np.where(
-        relative < _NEGLIGIBLE * (min(relative.max(), 1.0) if problem.is_ratio else 1.0), 0.0, sizes
-    ).clip(lower, upper)
-    for bound in (lower, upper):  # undo the rounding of the division by t
-        sizes = np.where(np.isclose(sizes, bound, rtol=1e-11, atol=0), bound, sizes)
-    half_units = np.array([unit or 0.0 for unit in limits.units]) / 2
-    return Design(*limits.whole(tuple((sizes + half_units).tolist()), upward=False))
-
-
-def _feasible_so_far(
-    problem: Problem, program: Program, optimum: Optimum, extension: Extension | None
-) -> Design:
-    start = Design(0.0) if optimum.point is None else _design_at(problem, program, optimum.point)
-    if optimum.point is not None and (extension is not None or not rule_is_optimal(problem)):
-        return start
-    if extension is not None:
-        raise out_of_time()
-    return reach.grow_to_target(problem, start)
-
-
-def out_of_time() -> InputError:
-    """For a time limit that left nothing to report."""
-    return InputError(
-        "solver.time_limit_s ran out before any design met the targets and constraints. Raise it or "
-        "remove it."
-    )
-
-
-def _no_design(problem: Problem, extension: Extension | None) -> NoDesignError | SolverError:
-    if extension is None:
-        if any(problem.limits.units):
-            return NoDesignError(
-                "No whole numbers of units meet the target, the bounds and the duration together. "
-                "Choose smaller units, or widen battery.min_hours, max_hours or the size bounds."
-            )
-        if not rule_is_optimal(problem):
-            return NoDesignError(
-                "No design meets the targets within the bounds and limits. Lower the target, or raise a "
-                "max_kw or a limit."
-            )
-        return SolverError(
-            "HiGHS found no design, though one exists. Check for costs or bounds of extreme size."
+def _least_ratio(problem: Problem, extension: Extension | None) -> float:
+    """No ratio is below the cheapest renewable's cost for each kWh, unless something is already paid for."""
+    if not problem.is_ratio or extension:
+        return -math.inf
+    periods, space = problem.periods, problem.space
+    return float(
+        min(
+            problem.unit_costs[space.slices[asset.key].start]
+            / (periods.direct_weight @ asset.yearly_kwh_per_kw(periods))
+            for asset in problem.renewables
         )
-    if problem.target:
-        program = extension.program
-        (required,) = program.columns([program.model.required_kwh])
-        program.lower[required] = 0.0
-        point = (
-            FullSearch(program, False, math.inf).minimise(-program.vector(program.model.required_kwh)).point
-        )
-        if point is not None:
-            reachable = float(point[required] / problem.inputs.load_kwh)
-            return NoDesignError(
-                f"target.self_sufficiency is {100 * problem.target:.6g} %, but the constraints from extend "
-                f"allow at most {reach.percent(reachable)}. Lower the target or relax them.",
-                reachable,
-            )
-    return NoDesignError(
-        "No design within the bounds meets the constraints from extend and delivers energy. Relax them."
+        * (not any(space.each("existing")))
     )
+
+
+def _sizes_at(search: Search, point: Floats) -> Sizes:
+    """Without the solver's rounding: zeros are 0, bounds are met exactly, and units are whole."""
+    model, space, at = search.model, search.model.problem.space, search.model.size_columns
+    sizes, lower, upper = point[at], model.master.columns.lower[at], model.master.columns.upper[at]
+    negligible = _NEGLIGIBLE_IF_INTERIOR if search.lp.is_interior else _NEGLIGIBLE
+    relative = sizes / space.each("typical")
+    sizes[relative < negligible * (min(relative.max(), 1.0) if model.problem.is_ratio else 1.0)] = 0.0
+    for key, bought in model.site.bought.items():
+        sizes[space.slices[key]] *= point[model.master.span(bought)].round()
+    sizes = sizes.clip(lower, upper)
+    for bound in (lower, upper):
+        sizes = np.where(np.isclose(sizes, bound, rtol=negligible / 10, atol=0), bound, sizes)
+    pairs = zip(space.sizes, sizes.tolist(), strict=True)
+    return tuple(size.whole(value + (size.unit or 0.0) / 2, upward=False) for size, value in pairs)

@@ -1,0 +1,202 @@
+"""What every component states, and what an asset adds to that: its sizes and their costs."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+import pyomo.core as pyo
+
+from sizing.components.building import Site, Steps, add, key_of
+from sizing.finance.costs import unit_costs
+from sizing.scenario.arrays import Floats
+from sizing.scenario.fields import Section
+from sizing.scenario.scenario import Scenario
+from sizing.scenario.sections import whole_units
+from sizing.series.inputs import Inputs
+
+_BIG_M = 1e4
+
+Sizes = tuple[float, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """A part of the site. `key` is its section's dotted key, such as `grid` or `pv.east`."""
+
+    # Whether it supplies the load on demand, at a price, so that the levelized costs leave it out.
+    IS_BACKUP: ClassVar[bool] = False
+
+    key: str
+    section: Any
+    scenario: Scenario
+    inputs: Inputs
+
+    @property
+    def sections(self) -> tuple[Section, ...]:
+        """Where its keys are."""
+        return (self.section,)
+
+    @property
+    def firm_kw(self) -> float:
+        """The most load that it could serve in any step."""
+        return 0.0
+
+    @property
+    def typical_price(self) -> float:
+        """The order of magnitude of what a kWh from it costs to run."""
+        return 0.0
+
+    def add_yearly(self, site: Site) -> None:
+        """Add its yearly totals, with their costs and limits."""
+
+    def add_steps(self, steps: Steps) -> None:
+        """Add its flows and equations to one period's block."""
+
+
+@dataclass(frozen=True)
+class Size:
+    """A kW or kWh to be chosen. Infinity means no bound; `unit`s are counted from what is `existing`."""
+
+    asset: str
+    measure: str
+    capex: float
+    om_per_year: float
+    life_years: int
+    typical: float  # solving in such units suits a lantern and a region alike
+    lowest: float = 0.0
+    highest: float = math.inf
+    unit: float | None = None
+    existing: float = 0.0
+
+    @property
+    def name(self) -> str:
+        """Its Pyomo variable, and the total of a design that it counts towards: `pv_kw`."""
+        return f"{self.asset.partition('.')[0]}_{self.measure}"
+
+    @property
+    def key(self) -> str:
+        """Its name, or in a list `pv.east.kw`."""
+        return f"{self.asset}.{self.measure}" if "." in self.asset else self.name
+
+    @property
+    def ceiling(self) -> float:
+        """A finite bound, as a fixed cost needs. An optimum that reaches a made-up one is refused."""
+        return self.highest if self.highest < math.inf else _BIG_M * max(self.typical, self.lowest)
+
+    def setting(self, what: str) -> str:
+        """The scenario's key for its `min`, `max`, `unit` or `existing`."""
+        return f"{self.asset}.{what}_{self.measure}"
+
+    def whole(self, value: float, upward: bool) -> float:
+        """Moved up or down to a whole number of units."""
+        return whole_units(value, self.unit, upward, self.existing)
+
+
+@dataclass(frozen=True, eq=False)
+class Asset(Component):
+    """A component that is bought."""
+
+    LABEL: ClassVar[str]
+    ENERGY: ClassVar[str]  # the flow that its own levelized cost is for
+    RUNNING_ITEM: ClassVar[str] = "om"  # the one of `ITEMS` that `cost_per_kwh` belongs to
+
+    @property
+    def kind(self) -> str:
+        """Its section's top-level key."""
+        return self.key.partition(".")[0]
+
+    @property
+    def name(self) -> str:
+        """What the user calls it."""
+        return str(self.section.name or self.kind)
+
+    @property
+    def label(self) -> str:
+        """For a sentence: `PV`, or in a list `PV east`."""
+        return f"{self.LABEL} {self.name}" if "." in self.key else self.LABEL
+
+    @property
+    def cost_per_kwh(self) -> float:
+        """What each kWh of its `ENERGY` costs."""
+        return 0.0
+
+    @cached_property
+    def sizes(self) -> tuple[Size, ...]:
+        """What there is to choose."""
+        raise NotImplementedError
+
+    def is_bought(self, sizes: Sizes) -> bool:
+        """Whether any of it is new."""
+        return any(value > size.existing for size, value in zip(self.sizes, sizes, strict=True))
+
+    @cached_property
+    def costs(self) -> Floats:
+        """Item x year x (a unit of each size, being bought at all, and regardless), before VAT."""
+        project, section = self.scenario.project, self.section
+        prices = [(size.life_years, size.capex, size.om_per_year) for size in self.sizes]
+        prices.append((section.lifetime_years, section.fixed_cost, 0.0))
+        parts = [
+            unit_costs(project, years, section.replacement_cost_fraction, *each) for years, *each in prices
+        ]
+        costs = np.stack([*parts, np.zeros_like(parts[0])], axis=-1)
+        if existing := self.sizes[0].existing:
+            # What is there was paid for, and only a replacement of it leaves anything to salvage.
+            first = np.array([1, 0, 0, section.lifetime_years >= project.years, 0])[:, None]
+            costs[..., -1] = (1 - first) * costs[..., -2] - first * existing * costs[..., 0]
+            costs[..., -2] *= first
+        return costs
+
+    def add_sizes(self, site: Site) -> list[Any]:
+        """Add its variables. Returns one for each column of `costs`."""
+        variables = []
+        for size in self.sizes:
+            variable = pyo.Var(within=pyo.NonNegativeReals, bounds=(size.lowest, size.highest))
+            variables.append(add(site.block, self.key, size.name, variable, size.typical))
+            site.sizes[size.key] = variable
+            if size.unit:
+                count = add(
+                    site.block, self.key, f"{size.name}_units", pyo.Var(within=pyo.NonNegativeIntegers)
+                )
+                whole = pyo.Constraint(expr=variable == size.existing + size.unit * count)
+                add(site.block, self.key, f"whole_{size.name}", whole)
+        if not self.section.fixed_cost:
+            return [*variables, 0.0, 1.0]
+        bought = add(site.block, self.key, f"{self.kind}_bought", pyo.Var(within=pyo.Binary))
+        site.bought[self.key] = bought
+        for size, variable in zip(self.sizes, variables, strict=True):
+            if new := size.ceiling - size.existing:
+                site.define(
+                    self.key, f"{size.name}_if_bought", bought, variable <= size.existing + new * bought
+                )
+        return [*variables, bought, 1.0]
+
+    def add_energy(self, site: Site) -> Any:
+        """Add the yearly total of its `ENERGY`, and what that costs."""
+        total = site.total(self.key, f"{self.ENERGY}h")
+        site.sums["running_cost"].append((self.cost_per_kwh * site.periods.money_weight, total))
+        return total
+
+    def flow_key(self, name: str) -> str:
+        """The key of one of its flows."""
+        return key_of(self.key, name)
+
+    def smallest(self, at_least: Sizes) -> Sizes:
+        """The least sizes that it can have, and that are no smaller than these."""
+        pairs = zip(self.sizes, at_least, strict=True)
+        return tuple(size.whole(max(value, size.lowest), upward=True) for size, value in pairs)
+
+    def largest(self, at_most: Sizes) -> Sizes:
+        """The greatest sizes that it can have, and that are no larger than these."""
+        pairs = zip(self.sizes, at_most, strict=True)
+        return tuple(size.whole(min(value, size.highest), upward=False) for size, value in pairs)
+
+    def excesses(self, sizes: Sizes) -> Iterator[tuple[str, float, float]]:
+        """For each bound: its key, how far these sizes are beyond it, and its own size."""
+        for size, value in zip(self.sizes, sizes, strict=True):
+            floor = "existing" if 0 < size.lowest == size.existing else "min"
+            yield size.setting(floor), size.lowest - value, size.lowest
+            if size.highest < math.inf:
+                yield size.setting("max"), value - size.highest, size.highest

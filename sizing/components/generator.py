@@ -1,0 +1,35 @@
+"""A generator, which serves the load only."""
+
+from functools import cached_property
+
+from sizing.components.base import Asset, Size
+from sizing.components.building import Site, Steps
+from sizing.scenario.sections import no_limit
+
+
+class Generator(Asset):
+    """Any output up to its rating, at a cost for each kWh."""
+
+    IS_BACKUP, LABEL, ENERGY, RUNNING_ITEM = True, "generator", "generator_kw", "fuel"
+
+    @cached_property
+    def sizes(self) -> tuple[Size, ...]:
+        keys = self.section
+        costs = (keys.capex_per_kw, keys.om_per_kw_year, keys.lifetime_years)
+        return (Size(self.key, "kw", *costs, self.inputs.mean_load_kw, keys.min_kw, no_limit(keys.max_kw)),)
+
+    @property
+    def cost_per_kwh(self) -> float:
+        return float(self.section.cost_per_kwh)
+
+    @property
+    def typical_price(self) -> float:
+        return self.cost_per_kwh
+
+    def add_yearly(self, site: Site) -> None:
+        self.add_energy(site)
+
+    def add_steps(self, steps: Steps) -> None:
+        output, rating = steps.flow(self.key, "generator_kw"), steps.site.sizes[self.sizes[0].key]
+        steps.to_load.append(output)
+        steps.constrain(self.key, "generator_output", lambda t: output[t] <= rating)

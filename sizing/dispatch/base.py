@@ -1,0 +1,170 @@
+"""What every dispatcher does: run a design, and give Benders cuts at a trial point."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from sizing.components.base import Sizes
+from sizing.components.building import Flows
+from sizing.dispatch.netting import net_out
+from sizing.dispatch.operation import Operation, operation_of
+from sizing.dispatch.support import Declaration, covers
+from sizing.finance.periods import Periods
+from sizing.model.compiled import Model, Subproblem
+from sizing.model.problem import Problem
+from sizing.scenario.arrays import Floats
+
+CLOSE_ENOUGH = 1e-9
+# For each kWh short of a target, in typical prices. The second is above any honest cost of meeting one, but
+# simplex stalls on it, so it is kept for a target that the first only just misses.
+PENALTIES, _NEAR_MISS = (300.0, 1e5), 1e-3
+_MOST_DINKELBACH_STEPS = 20
+
+
+class OutOfTimeError(Exception):
+    """The deadline passed during a dispatch."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """What dispatching a point of the master problem shows."""
+
+    cuts: Floats  # vectors that are at most 0 for every real design, and above it at the point
+    real: Floats  # the point with the totals that its sizes really give
+    is_exact: bool  # whether the master had those right
+    shortfall: float = 0.0  # how far the worst period misses its limits, as a share of the load
+    penalty_cost: float = 0.0
+
+
+class Dispatcher:
+    """Runs any sizes through a problem's periods."""
+
+    DECLARED: ClassVar[Declaration]
+    # Whether a dispatch costs so little that Benders needs no trust region.
+    IS_INSTANT: ClassVar[bool] = False
+
+    def __init__(self, problem: Problem, model: Model | None = None) -> None:
+        self.problem, self._model, self.deadline = problem, model, math.inf
+        self.memory: dict[Any, Any] = {}  # of earlier dispatches; it saves time and decides nothing
+
+    @classmethod
+    def supports(cls, problem: Problem) -> bool:
+        """Whether its dispatch is an optimum of the problem's Pyomo block."""
+        return covers(cls.DECLARED, problem)
+
+    @property
+    def model(self) -> Model:
+        """Built on first use."""
+        self._model = self._model or Model(self.problem)
+        return self._model
+
+    def over(self, periods: Periods) -> Self:
+        """The same for other periods, keeping what it has learnt."""
+        other = type(self)(replace(self.problem, periods=periods))
+        other.memory, other.deadline = self.memory, self.deadline
+        return other
+
+    def flows(self, sizes: Sizes) -> Iterator[Flows]:
+        """For each period, the best dispatch that comes as close to the targets as the sizes allow."""
+        raise NotImplementedError
+
+    def operate(self, sizes: Sizes) -> Operation:
+        """Yearly totals in each period."""
+        return operation_of(self.problem, sizes, self.flows(sizes))
+
+    def first_cuts(self) -> Floats:
+        """Cuts that are known before any trial: no more than the load, and no more than the output."""
+        pyomo, load_kwh = self.model.pyomo, self.problem.inputs.load_kwh
+        above = (
+            each
+            for p in pyomo.periods
+            for each in (pyomo.delivered_kwh[p] - load_kwh, pyomo.own_supply_kwh[p] - pyomo.production_kwh[p])
+        )
+        return np.array([self.model.master.vector(each) for each in above])
+
+    def try_point(self, point: Floats, penalty: float) -> Trial:
+        """`penalty` is for each kWh short of a target, in typical prices."""
+        raise NotImplementedError
+
+    def require_time(self) -> None:
+        """Raise `OutOfTimeError` once the deadline has passed."""
+        if time.perf_counter() > self.deadline:
+            raise OutOfTimeError
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One period's optimum: a Benders cut, the master's point with the period's totals, and the flows."""
+
+    cut: Floats
+    point: Floats
+    flows: Callable[[], Flows]
+
+
+class SubproblemDispatcher(Dispatcher):
+    """Minimises what the model's objective makes of each period's totals, under the period's limits.
+
+    Missing a limit costs a penalty. That keeps every trial feasible, and every cut valid.
+    """
+
+    def solve(self, sub: Subproblem, point: Floats, prices: Floats, penalty: float, tidy: bool) -> Answer:
+        """`prices` are for the totals, and `penalty` for a kWh, in one year. `tidy` also breaks ties."""
+        raise NotImplementedError
+
+    def try_point(self, point: Floats, penalty: float) -> Trial:
+        problem, (cost, energy) = self.problem, self.model.objective
+        ratio = max(cost @ point / (energy @ point), 0.0) if problem.is_ratio and energy @ point > 0 else 0.0
+        objective = cost - problem.is_ratio * (ratio or problem.typical_price) * energy
+        real, cuts, shortfalls, penalty = point.copy(), [], [], penalty * problem.typical_price
+        for sub, prices in self._priced(objective):
+            answer = self.solve(sub, point, prices, penalty, tidy=False)
+            real[list(sub.totals)] = answer.point[list(sub.totals)]
+            cuts.append(answer.cut)
+            shortfalls.append(_shortfall_kwh(sub, answer))
+        weights, load_kwh = problem.periods.money_weight, problem.inputs.load_kwh
+        scale = abs(cost @ real) + 0.1 * problem.typical_price * load_kwh * weights.sum()
+        is_exact = bool(weights @ (np.array(cuts) @ point).clip(0) <= CLOSE_ENOUGH * scale)
+        return Trial(
+            np.array(cuts), real, is_exact, max(shortfalls) / load_kwh, penalty * weights @ shortfalls
+        )
+
+    def flows(self, sizes: Sizes) -> Iterator[Flows]:
+        problem, point, (cost, energy) = self.problem, self.model.point_of(sizes), self.model.objective
+        if not problem.is_ratio:
+            yield from (self._tidied(sub, prices, sizes, point) for sub, prices in self._priced(cost))
+            return
+        # Dinkelbach's iteration, from the most energy. It ends at once unless running costs something.
+        objective, ratio = -problem.typical_price * energy, math.inf
+        for _ in range(_MOST_DINKELBACH_STEPS):
+            found = [self._tidied(sub, prices, sizes, point) for sub, prices in self._priced(objective)]
+            has_running_cost = any(prices.any() for _, prices in self._priced(cost))
+            if not (has_running_cost and energy @ point > 0 and cost @ point < ratio * (energy @ point)):
+                break
+            ratio = cost @ point / (energy @ point) * (1 - CLOSE_ENOUGH)
+            objective = cost - ratio / (1 - CLOSE_ENOUGH) * energy
+        yield from found
+
+    def _tidied(self, sub: Subproblem, prices: Floats, sizes: Sizes, point: Floats) -> Flows:
+        """The period's flows. Its totals are put in `point`."""
+        for penalty in PENALTIES:
+            answer = self.solve(sub, point, prices, penalty * self.problem.typical_price, tidy=True)
+            if not 1e-9 < _shortfall_kwh(sub, answer) / self.problem.inputs.load_kwh < _NEAR_MISS:
+                break
+        point[list(sub.totals)] = answer.point[list(sub.totals)]
+        return net_out(self.problem, sizes, sub.steps.period, answer.flows())
+
+    def _priced(self, objective: Floats) -> Iterator[tuple[Subproblem, Floats]]:
+        """Each period, and the objective's prices for its totals in one year."""
+        for period, weight in enumerate(self.problem.periods.money_weight):
+            sub, prices = self.model.subproblem(period), np.zeros(len(objective))
+            prices[list(sub.totals)] = objective[list(sub.totals)] / weight
+            yield sub, prices
+
+
+def _shortfall_kwh(sub: Subproblem, answer: Answer) -> float:
+    limits, urgency = sub.limits
+    return float(urgency @ (limits @ answer.point).clip(0))

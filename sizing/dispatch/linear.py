@@ -1,0 +1,140 @@
+"""The dispatch of any problem: its Pyomo rows as an LP, with the sizes held, restarted from the last basis."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from sizing.components.base import Sizes
+from sizing.components.building import Flows
+from sizing.dispatch.base import Answer, Dispatcher, OutOfTimeError, SubproblemDispatcher
+from sizing.dispatch.operation import Operation, operation_of
+from sizing.errors import SolverError
+from sizing.lp.highs import LARGE_TOLERANCE, Lp
+from sizing.lp.program import Program
+from sizing.lp.rows import Columns, Rows, Term
+from sizing.model.compiled import Model, Subproblem, require_lp_size
+from sizing.model.extension import Extension
+from sizing.scenario.arrays import Floats
+
+_FAR = 4.0
+# Among equally cheap dispatches, prefer the system's own energy and little cycling. In typical prices.
+_TIE_BREAKS = {
+    "unmet_kw": 2e-7,
+    "grid_charge_kw": 1.1e-7,
+    "import_kw": 1e-7,
+    "generator_kw": 1e-7,
+    "charge_kw": 1e-8,
+}
+
+
+@dataclass
+class _Last:
+    """The LP of the last solve, whose basis suits the next."""
+
+    sub: Subproblem | None = None
+    lp: Lp | None = None
+    storage: Floats = field(default_factory=lambda: np.zeros(1))
+
+
+class LpDispatcher(SubproblemDispatcher):
+    """The general path. It needs to know nothing of any component."""
+
+    def solve(self, sub: Subproblem, point: Floats, prices: Floats, penalty: float, tidy: bool) -> Answer:
+        lp, model, (_, urgency) = self._lp_for(sub, point), sub.model, sub.limits
+        held = np.setdiff1d(np.arange(1, len(point)), list(sub.totals))
+        lp.hold(held, point[held], point[held])
+        objective = np.concatenate([prices, np.zeros(sub.program.width - len(prices)), penalty * urgency])
+        if tidy:
+            objective[: sub.program.width] += _tie_breaks(model, sub.program, [sub.steps.period])
+        found = lp.minimise(objective, deadline=self.deadline)
+        if found.status == "time_limit":
+            raise OutOfTimeError
+        if (best := found.point) is None:
+            raise SolverError("HiGHS could not dispatch a design. Check for prices or sizes of extreme size.")
+        cut = -prices
+        cut[held] = lp.reduced_costs(held)
+        cut[0] = objective @ best - cut[held] @ point[held]
+        return Answer(cut, best[: len(point)], lambda: model.flows_at(sub.program, best, sub.steps.period))
+
+    def _lp_for(self, sub: Subproblem, point: Floats) -> Lp:
+        last: _Last = self.memory.setdefault(_Last, _Last())
+        inputs, space = self.problem.inputs, self.problem.space
+        sizes = point[sub.model.size_columns]
+        storage = np.concatenate([sizes[space.slices[battery.key]] for battery in self.problem.batteries])
+        if last.lp is None or last.sub is not sub:
+            require_lp_size(self.problem)
+            limits, width = sub.limits[0], sub.program.width
+            count, columns = len(limits), sub.program.columns
+            slack = Columns(
+                np.zeros(count),
+                np.full(count, math.inf),
+                np.full(count, inputs.load_kwh),
+                np.zeros(count, bool),
+            )
+            elastic = Rows(count, [*Rows.of(limits).terms, Term(slice(width, width + count), -1.0)])
+            step_cost = self.problem.typical_price * inputs.load_kwh / len(inputs.load_kw)
+            columns = replace(columns, integer=np.zeros(width, dtype=bool)) + slack
+            lp = Lp(columns, [*sub.rows.values(), elastic], LARGE_TOLERANCE, cost_unit=step_cost)
+            lp.start_from(last.lp)
+            last.sub, last.lp = sub, lp
+        # A basis for a far larger or smaller battery is much slower to mend than none at all.
+        if (storage > _FAR * last.storage).any() or (_FAR * storage < last.storage).any():
+            last.lp.start_from(None)
+        last.storage = storage
+        return last.lp
+
+
+class ExtendedDispatcher(Dispatcher):
+    """The whole LP at fixed sizes, where a user's constraints or costs may link any steps and periods."""
+
+    def __init__(self, extension: Extension) -> None:
+        model = extension.model
+        super().__init__(model.problem, model)
+        program, pyomo, site = model.whole, model.pyomo, model.site
+        self._extra = np.pad(extension.dispatch_cost, (0, program.width - len(extension.dispatch_cost)))
+        self._size_cost = np.pad(extension.size_cost, (0, program.width - len(extension.size_cost)))
+        self._cost, self._extension = program.vector(pyomo.cost) - self._size_cost, extension
+        self._energy = program.vector(pyomo.energy_kwh) if self.problem.is_ratio else None
+        target = pyomo.component("self_sufficiency_target")
+        kept = {id(each) for each, _ in (*site.limits, *site.definitions) if each is not target}
+        own = set(map(id, extension.on_dispatch))
+        rules = (c for c in model.master_constraints() if id(c) in own or id(c.parent_component()) in kept)
+        self._target = program.rows(c for c in (() if target is None else target.values()) if c.active)
+        self._lp = Lp(program.columns, [*model.dispatch_rows, *program.rows(rules)], LARGE_TOLERANCE)
+        self._waste = _tie_breaks(model, program, list(pyomo.periods))
+
+    def run(self, sizes: Sizes) -> tuple[Operation, list[Flows]] | None:
+        """On target if that is possible, else as close as the objective likes. None if nothing is feasible."""
+        model = self.model
+        self._lp.hold(model.size_columns, np.array(sizes), np.array(sizes))
+        cost = self._cost.copy()
+        cost[0] += self._extension.cost_of(sizes)[0]
+        with self._lp.subject_to(*self._target):
+            point = self._best_point(cost)
+        if (point := self._best_point(cost) if point is None else point) is None:
+            return None
+        flows = [model.flows_at(model.whole, point, period) for period in model.pyomo.periods]
+        return replace(operation_of(self.problem, sizes, flows), extra_cost=float(self._extra @ point)), flows
+
+    def _best_point(self, cost: Floats) -> Floats | None:
+        found = self._lp.minimise(cost, self._energy, self.deadline)
+        if found.status == "time_limit":
+            raise OutOfTimeError
+        if found.point is None:
+            return None
+        # Spare output is free to the LP, so it may waste some in a battery or leave it unused. Do neither.
+        as_good = np.array([cost] if self._energy is None else [cost, -self._energy])
+        values = as_good @ found.point
+        as_good[:, 0] -= values + 1e-10 * abs(values)
+        with self._lp.subject_to(as_good):
+            tidy = self._lp.minimise(self._waste, deadline=self.deadline)
+        return tidy.point if tidy.status == "optimal" else found.point
+
+
+def _tie_breaks(model: Model, program: Program, periods: list[int]) -> Floats:
+    problem, costs = model.problem, np.zeros(program.width)
+    for period in periods:
+        for key, flow in model.steps(period).flows.items():
+            costs[program.span(flow)] = _TIE_BREAKS.get(key.rpartition(".")[2], 0.0)
+    return costs * problem.typical_price * problem.inputs.hours_a_year_per_step

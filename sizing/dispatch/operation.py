@@ -1,0 +1,108 @@
+"""What a design does in a year: its flows, summed and billed."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sizing.components.base import Sizes
+from sizing.components.building import Flows, named
+from sizing.components.grid import Bill
+from sizing.model.problem import Problem
+from sizing.scenario.arrays import Floats
+
+# A target counts as met within this share of the load: the solver's own tolerance.
+TARGET_TOLERANCE = 1e-8
+# The flows that a result reports, each summed over the components that have it.
+FLOWS = (
+    *("direct_kw", "charge_kw", "discharge_kw", "stored_kwh", "grid_charge_kw"),
+    *("import_kw", "export_kw", "generator_kw", "unmet_kw"),
+)
+
+
+@dataclass(frozen=True)
+class Bills(Bill):
+    """A bill in each period, and two sums that the metrics need."""
+
+    forgone: Floats  # export income given up to charge
+    avoided: Floats  # what the direct and discharged energy would have cost
+
+
+@dataclass(frozen=True)
+class Operation:
+    """Yearly totals of one design, one value for each period. `bills` is None off-grid."""
+
+    load_kwh: float
+    by_asset: dict[str, Floats]  # the total of each asset's `ENERGY`
+    production_kwh: Floats
+    direct_kwh: Floats
+    charge_kwh: Floats
+    discharge_kwh: Floats
+    grid_charge_kwh: Floats
+    import_kwh: Floats
+    export_kwh: Floats
+    generator_kwh: Floats
+    unmet_kwh: Floats
+    bills: Bills | None = None
+    extra_cost: float = 0.0  # a present value, from `extend`
+
+    @classmethod
+    def of(cls, problem: Problem, sizes: Sizes, yearly_kwh: dict[str, Floats]) -> "Operation":
+        """From the yearly total of each flow, by its key."""
+        load_kwh, none = problem.inputs.load_kwh, np.zeros(len(problem.periods))
+        made = {
+            asset.key: asset.yearly_kwh_per_kw(problem.periods) * sizes[problem.space.slices[asset.key].start]
+            for asset in problem.renewables
+        }
+        by_asset = {a.key: yearly_kwh.get(a.flow_key(a.ENERGY), none) for a in problem.space.assets} | made
+        totals = {f"{name}h": sum(named(yearly_kwh, name), none) for name in FLOWS if name.endswith("_kw")}
+        totals["unmet_kwh"] = _beyond_rounding(totals["unmet_kwh"], load_kwh)
+        return cls(load_kwh, by_asset, sum(made.values(), none), bills=None, extra_cost=0.0, **totals)
+
+    @property
+    def self_sufficiency(self) -> Floats:
+        """1 less the load's share that is bought, generated or unmet."""
+        return np.minimum((self.direct_kwh + self.discharge_kwh - self.grid_charge_kwh) / self.load_kwh, 1.0)
+
+    @property
+    def spilled_kwh(self) -> Floats:
+        """The output that is curtailed."""
+        return _beyond_rounding(
+            self.production_kwh - self.direct_kwh - self.charge_kwh - self.export_kwh, self.production_kwh
+        )
+
+    def meets(
+        self, self_sufficiency: float, max_unmet: float = 1.0, tolerance: float = TARGET_TOLERANCE
+    ) -> bool:
+        """Whether every period reaches the targets."""
+        reached = not self_sufficiency or self.self_sufficiency.min() >= self_sufficiency - tolerance
+        return bool(reached and self.unmet_kwh.max() <= (max_unmet + tolerance) * self.load_kwh)
+
+
+def metered(problem: Problem, sizes: Sizes, period: int, flows: Flows) -> Flows:
+    """The flows as a grid's meter sees them. A ratio's model has no grid: it buys what would go unmet."""
+    if problem.grid is None:
+        return flows
+    flows = {"export_kw": np.zeros(len(flows["direct_kw"]))} | flows
+    if problem.is_ratio:
+        flows["import_kw"] = flows.pop("unmet_kw")
+        problem.grid.sell_surplus(flows, problem.output_kw(sizes, period))
+    return flows
+
+
+def operation_of(problem: Problem, sizes: Sizes, flows: Iterable[Flows]) -> Operation:
+    """From the model's flows in each period."""
+    sums, bills = defaultdict(list), []
+    for period, own in enumerate(flows):
+        seen = metered(problem, sizes, period, own)
+        for key, flow in seen.items():
+            sums[key].append(flow.sum())
+        bills += [list(problem.grid.bills(seen))] if problem.grid else []
+    hours = problem.inputs.hours_a_year_per_step
+    operation = Operation.of(problem, sizes, {key: np.array(each) * hours for key, each in sums.items()})
+    return replace(operation, bills=Bills(*np.array(bills).T)) if bills else operation
+
+
+def _beyond_rounding(rest_kwh: Floats, whole_kwh: Floats | float) -> Floats:
+    return np.where(rest_kwh > 1e-12 * whole_kwh, rest_kwh, 0.0)

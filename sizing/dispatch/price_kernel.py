@@ -1,0 +1,223 @@
+"""Price-based dispatch as a compiled loop: the cheapest use of one store against a merit order in each step.
+
+Each step offers to leave more energy in store, by charging or by not discharging, at a known cost for each
+kWh. Offers wait in a list sorted by cost: the cheapest are taken up when the store would run below empty, and
+the dearest lapse when it would overflow. Those two costs bound the value of stored energy, and any such
+values give a Lagrangian lower bound with its subgradient. docs/methods.md has the argument.
+
+No price may be negative. A *supply* is anything but the renewables and the store, such as a generator.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sizing.dispatch.compiling import NUMBER, PLACES, SERIES, TABLE, WHOLE, compiled
+from sizing.scenario.arrays import Floats
+
+# The rows of `flows`. After them, each supply has one for the load and one for the store.
+DIRECT, CHARGE, DISCHARGE, STORED, EXPORT, VALUE, SUPPLIES = range(7)
+# The columns of `duals`. After them come each supply's capacity, and then each source's kW.
+BOUND, BY_USABLE, BY_POWER, BY_OTHERS = range(4)
+_OUTPUT = -1  # in the merit order, where a supply has its number
+
+Places = NDArray[np.int64]
+
+
+def _merit_order(
+    load: Floats,
+    output: Floats,
+    sell: Floats,
+    most_sold: float,
+    prices: Floats,
+    caps: Floats,
+    charges: Places,
+) -> tuple[Floats, Floats, NDArray[np.int8]]:
+    """Step x rank: the price of each block of power, cheapest first; the kW up to its end; and whose it is."""
+    shape = (len(load), len(prices) + 2)
+    price, end, owner = np.empty(shape), np.empty(shape), np.empty(shape, np.int8)
+    for t in range(len(load)):
+        sold = min(output[t], most_sold) if sell[t] > 0 else 0.0
+        price[t, 0], end[t, 0], owner[t, 0] = 0.0, output[t] - sold, _OUTPUT
+        price[t, 1], end[t, 1], owner[t, 1] = max(sell[t], 0.0), sold, _OUTPUT
+        for supply in range(len(prices)):
+            rank = supply + 2
+            while rank > 1 and price[t, rank - 1] > prices[supply, t]:
+                price[t, rank], end[t, rank] = price[t, rank - 1], end[t, rank - 1]
+                owner[t, rank], rank = owner[t, rank - 1], rank - 1
+            price[t, rank], end[t, rank], owner[t, rank] = prices[supply, t], caps[supply, t], supply
+        total, unserved = 0.0, load[t]
+        for rank in range(shape[1]):
+            kw = end[t, rank]
+            if owner[t, rank] != _OUTPUT and not charges[owner[t, rank]]:  # together, at most the load
+                kw = min(kw, unserved)
+                unserved -= kw
+            total = end[t, rank] = total + kw
+    return price, end, owner
+
+
+def _sweep(
+    load: Floats, price: Floats, end: Floats, store: Floats, first: int, count: int
+) -> tuple[Floats, Floats, Floats]:
+    """The change in store, its level, and the value of a stored kWh, over steps that start and end empty."""
+    usable, power, into, out_of, kept, wear = store[0], store[1], store[2], store[3], store[4], store[5]
+    # `amounts` is in the kWh of the offer's own step, and `lengths` x `scale` in today's.
+    most = (price.shape[1] + 1) * count
+    costs, lengths, amounts = np.empty(most), np.empty(most), np.empty(most)
+    queue, made_in, head, tail, made = np.empty(most, np.int32), np.empty(most, np.int32), 0, 0, 0
+    change, floor, ceiling = np.zeros(count), np.zeros(count), np.full(count, math.inf)
+    waiting, scale, t = 0.0, 1.0, first % len(load)  # self-discharge shrinks all offers by one `scale`
+    for step in range(count):
+        scale, waiting = scale * kept, waiting * kept
+        if scale < 1e-6:
+            last, tail = tail, head
+            for place in range(head, last):
+                offer = queue[place]
+                costs[offer], lengths[offer] = costs[offer] / scale, lengths[offer] * scale
+                queue[tail], tail = offer, tail + (lengths[offer] > 1e-18 * usable)
+            scale = 1.0
+        owed, start, rank, per_scale = 0.0, max(load[t] - power, 0.0), 0, 1 / scale
+        while rank < price.shape[1] and start < load[t] + power:
+            is_discharge = start < load[t]
+            stop = min(end[t, rank], load[t] if is_discharge else load[t] + power)
+            cost = (price[t, rank] - wear) / out_of if is_discharge else price[t, rank] / into
+            amount = (stop - start) * (out_of if is_discharge else into)
+            start, rank = max(start, stop), rank + (stop == end[t, rank])
+            if amount <= 0 or (is_discharge and cost <= 0):
+                continue
+            owed, waiting, cost = owed + amount * is_discharge, waiting + amount, cost * scale
+            costs[made], lengths[made], amounts[made], made_in[made] = cost, amount * per_scale, amount, step
+            low, high = head, tail  # ahead of its equals, so that energy is held no longer than need be
+            while low < high:
+                middle = (low + high) >> 1
+                low, high = (middle + 1, high) if costs[queue[middle]] < cost else (low, middle)
+            for place in range(tail, low, -1):
+                queue[np.uint64(place)] = queue[np.uint64(place - 1)]  # unsigned, to compile to a block move
+            queue[low], made, tail = made, made + 1, tail + 1
+        change[step], waiting = change[step] - owed, waiting - owed
+        while owed > 0 and head < tail:
+            offer = queue[head]
+            length, floor[step] = lengths[offer] * scale, costs[offer] * per_scale
+            part = 1.0 if owed >= length else owed / length
+            change[made_in[offer]] += part * amounts[offer]
+            owed, head = owed - length, head + (part == 1)
+            lengths[offer], amounts[offer] = lengths[offer] * (1 - part), amounts[offer] * (1 - part)
+        excess, waiting = waiting - usable, min(waiting, usable)
+        while excess > 0 and head < tail:
+            offer = queue[tail - 1]
+            length, ceiling[step] = lengths[offer] * scale, costs[offer] * per_scale
+            part = 1.0 if excess >= length else excess / length
+            excess, tail = excess - length, tail - (part == 1)
+            lengths[offer], amounts[offer] = lengths[offer] * (1 - part), amounts[offer] * (1 - part)
+        waiting, t = waiting if head < tail else 0.0, t + 1 if t + 1 < len(load) else 0
+    stored, value, level, later = np.empty(count), np.empty(count), 0.0, 0.0
+    for step in range(count):
+        level = stored[step] = min(max(kept * level + change[step], 0.0), usable)
+    for _ in range(2):  # the second time round, the last step leads into the first
+        for step in range(count - 1, -1, -1):
+            later = value[step] = max(min(kept * later, ceiling[step]), floor[step])
+    return change, stored, value
+
+
+def _run(
+    load: Floats,
+    output: Floats,
+    yields: Floats,
+    sell: Floats,
+    most_sold: float,
+    prices: Floats,
+    caps: Floats,
+    charges: Places,
+    store: Floats,
+    month: Places,
+    margin: int,
+    flows: Floats,
+    duals: Floats,
+) -> float:
+    """Fill `flows` with one cycle, and add each step's bound and subgradient to its month's row of `duals`.
+
+    `store` is the usable kWh, the kW, the three `Storage.terms`, and the cost of a kW discharged. Returns the
+    cycle's cost, a sum of price x kW. It is above the bound if `margin` steps were too few to find an empty one.
+    """
+    steps, ranks, supplies = len(load), len(prices) + 2, len(prices)
+    usable, power, into, out_of, kept, wear = store[0], store[1], store[2], store[3], store[4], store[5]
+    price, end, owner = _merit_order(load, output, sell, most_sold, prices, caps, charges)
+    # Some best cycle passes through empty. Find such a step away from both ends of a trial, and start there.
+    trial = _sweep(load, price, end, store, 0, 3 * margin)[1]
+    t = (margin + int(trial[margin : 2 * margin].argmin()) + 1) % steps
+    change, stored, value = _sweep(load, price, end, store, t, steps)
+    cost = 0.0
+    for step in range(steps):
+        taken, given = max(change[step], 0.0) / into, min(max(-change[step], 0.0) / out_of, load[t])
+        demand, for_load, used, start = load[t] + taken - given, load[t] - given, 0.0, 0.0
+        # The marginal prices at the least demand, at the load, and at the most; and of the load alone.
+        lowest, at_load, highest, load_price, firm = 0.0, 0.0, math.inf, math.inf, 0.0
+        for rank in range(ranks):
+            stop, who, rate = end[t, rank], owner[t, rank], price[t, rank]
+            kw = max(min(stop, demand) - start, 0.0)
+            if who == _OUTPUT:
+                used += kw
+            else:
+                flows[SUPPLIES + 2 * who, t], flows[SUPPLIES + 2 * who + 1, t] = kw, 0.0
+                cost += rate * kw
+                if not charges[who]:
+                    for_load, firm = for_load - kw, firm + caps[who, t]
+                    load_price = min(load_price, rate) if firm >= load[t] else load_price
+            if stop > start:
+                lowest = rate if start < load[t] - power else lowest
+                at_load = rate if start < load[t] else at_load
+                highest = min(highest, rate) if stop >= load[t] + power else highest
+            start = stop
+        direct = min(used, max(for_load, 0.0))
+        sold, for_load = min(output[t] - used, most_sold) if sell[t] > 0 else 0.0, for_load - direct
+        flows[DIRECT, t], flows[CHARGE, t], flows[DISCHARGE, t] = direct, used - direct, given
+        flows[STORED, t], flows[EXPORT, t], flows[VALUE, t] = stored[step], sold, value[step]
+        cost += wear * given - sell[t] * sold
+
+        worth_in, cost_out, row = value[step] * into, value[step] * out_of + wear, month[t]
+        bus_price = min(max(min(max(at_load, worth_in), cost_out), lowest), highest)
+        load_price = min(load_price, bus_price)
+        output_price = max(bus_price, sell[t]) if output[t] < most_sold else bus_price
+        power_price = max(worth_in - bus_price, load_price - cost_out, 0.0)
+        rent = max(kept * value[step + 1 if step + 1 < steps else 0] - value[step], 0.0)
+        bound = load_price * load[t] - output_price * output[t] - power_price * power - rent * usable
+        bound -= most_sold * (sell[t] - output_price) if sell[t] > output_price else 0.0
+        for who in range(supplies):
+            if charges[who]:
+                kw = flows[SUPPLIES + 2 * who, t]
+                own = min(kw, max(for_load, 0.0))
+                flows[SUPPLIES + 2 * who, t], flows[SUPPLIES + 2 * who + 1, t] = own, kw - own
+                for_load -= own
+            saving = (bus_price if charges[who] else load_price) - prices[who, t]
+            if saving > 0:
+                bound -= saving * caps[who, t]
+                duals[row, BY_OTHERS + who] -= saving
+        duals[row, BOUND] += bound
+        duals[row, BY_USABLE] -= rent
+        duals[row, BY_POWER] -= power_price
+        for source in range(len(yields)):
+            duals[row, BY_OTHERS + supplies + source] -= output_price * yields[source, t]
+        t = t + 1 if t + 1 < steps else 0
+    return cost
+
+
+run = compiled(
+    _run,
+    (
+        SERIES,
+        SERIES,
+        TABLE,
+        SERIES,
+        NUMBER,
+        TABLE,
+        TABLE,
+        PLACES,
+        SERIES,
+        PLACES,
+        WHOLE,
+        *[NUMBER[:, ::1]] * 2,
+    ),
+    _merit_order,
+    _sweep,
+)

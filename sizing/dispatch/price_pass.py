@@ -1,0 +1,77 @@
+"""One pass of the price-based dispatch, accepted only where its own lower bound proves it exact."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sizing.lp.rows import Indices
+from sizing.scenario.arrays import Floats
+
+_EXACT = 1e-10  # of all that is paid and earned
+
+
+class UnsettledError(Exception):
+    """No cycle was proven best, as can happen where a store holds months of load."""
+
+
+@dataclass(frozen=True)
+class Market:
+    """A load, renewables and one store, facing supplies whose prices are never negative."""
+
+    load_kw: Floats
+    yields: Floats  # source x step, for each kW
+    output_kw: Floats
+    export_price: Floats
+    export_limit_kw: float
+    prices: Floats  # supply x step; of equals, the first is used first
+    caps_kw: Floats  # supply x step
+    charges: Indices  # 1 for each supply that may charge the store
+    usable_kwh: float
+    power_kw: float
+    terms: tuple[float, float, float]  # see `Storage.terms`
+    wear: float  # the price of discharging
+    month: Indices  # of each step; the bound is split by these
+
+
+@dataclass(frozen=True)
+class Pass:
+    """A dispatch, its sum of price x kW, and each month's share of the bound and of its subgradient."""
+
+    flows: Floats
+    cost: float
+    duals: Floats
+
+
+def cheapest_pass(market: Market) -> Pass:
+    """`price_kernel` names the rows of the flows and the columns of the duals."""
+    from sizing.dispatch import price_kernel as kernel
+
+    m, steps, supplies = market, len(market.load_kw), len(market.prices)
+    store, flows = (
+        np.array([m.usable_kwh, m.power_kw, *m.terms, m.wear]),
+        np.empty((kernel.SUPPLIES + 2 * supplies, steps)),
+    )
+    series = (
+        m.load_kw,
+        m.output_kw,
+        m.yields,
+        m.export_price,
+        m.export_limit_kw,
+        m.prices,
+        m.caps_kw,
+        m.charges,
+    )
+    # The start is soon forgotten, unless the store holds weeks of load.
+    for margin in (steps // 64 + 2, steps, 3 * steps):
+        duals = np.zeros((m.month.max() + 1, kernel.BY_OTHERS + supplies + len(m.yields)))
+        cost, bound = kernel.run(*series, store, m.month, margin, flows, duals), duals[:, kernel.BOUND].sum()
+        if cost - bound <= _EXACT * abs(bound) or cost - bound <= _EXACT * (
+            abs(bound) + _turnover(m, flows[kernel.VALUE])
+        ):
+            return Pass(flows, cost, duals)
+    raise UnsettledError
+
+
+def _turnover(market: Market, value: Floats) -> float:
+    prices = np.maximum(market.prices.min(axis=0), value * market.terms[1])
+    return float(np.einsum("i,i", prices, market.load_kw))

@@ -1,0 +1,60 @@
+"""A large LP by PIQP's interior-point method: many times quicker than simplex, but it ends at no vertex."""
+
+import math
+import time
+from typing import Any
+
+import numpy as np
+
+from sizing.scenario.arrays import Floats
+
+_TOLERANCE, _MOST_ITERATIONS = 1e-9, 250
+
+
+def interior_optimum(lp: Any, deadline: float) -> tuple[Floats, float] | None:
+    """The optimum of a `highspy.HighsLp` held by columns, and a lower bound. None proves nothing."""
+    import piqp
+    from scipy import sparse
+
+    held, width = lp.a_matrix_, lp.num_col_
+    matrix = sparse.csc_array((held.value_, held.index_, held.start_), (lp.num_row_, width)).tocsr()
+    cost, low, high, row_low, row_high = map(
+        np.array, (lp.col_cost_, lp.col_lower_, lp.col_upper_, lp.row_lower_, lp.row_upper_)
+    )
+    # A fixed variable has no interior, so it becomes a constant.
+    free, point = low < high, np.where(low < high, 0.0, low)
+    constants, matrix = matrix @ point, matrix[:, free]
+    row_low, row_high = row_low - constants, row_high - constants
+    equal = row_low == row_high
+    unequal = ~equal & np.isfinite(row_high)
+
+    solver = piqp.SparseSolver()
+    settings = solver.settings
+    settings.eps_abs = settings.eps_rel = settings.eps_duality_gap_rel = _TOLERANCE
+    solver.setup(
+        sparse.csc_matrix((free.sum(), free.sum())),
+        cost[free],
+        sparse.csc_matrix(matrix[equal]),
+        row_high[equal],
+        sparse.csc_matrix(matrix[unequal]),
+        row_low[unequal],
+        row_high[unequal],
+        low[free],
+        high[free],
+    )
+    settings.max_iter = _iterations_before(deadline, solver)
+    if not settings.max_iter or solver.solve() != piqp.PIQP_SOLVED:
+        return None
+    info, fixed_cost = solver.result.info, float(cost @ point)
+    point[free] = solver.result.x
+    return point.clip(low, high), min(info.primal_obj, info.dual_obj) + fixed_cost
+
+
+def _iterations_before(deadline: float, solver: Any) -> int:
+    """PIQP has no time limit, so a few iterations are timed."""
+    if deadline == math.inf:
+        return _MOST_ITERATIONS
+    started, solver.settings.max_iter = time.perf_counter(), 2
+    solver.solve()
+    now = time.perf_counter()
+    return int(min(max(deadline - now, 0.0) / ((now - started) / 2), _MOST_ITERATIONS))

@@ -1,0 +1,112 @@
+"""A scenario with its data read and its components made: all that a solve needs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sizing.components import ASSETS
+from sizing.components.base import Asset, Component, Sizes
+from sizing.components.battery import NO_BATTERY, Battery
+from sizing.components.grid import Grid
+from sizing.components.load import Load
+from sizing.components.renewable import Renewable
+from sizing.finance.costs import TAXED
+from sizing.finance.periods import Periods, periods_of
+from sizing.model.design_space import DesignSpace, Purchases, priced
+from sizing.scenario.arrays import Floats
+from sizing.scenario.assets import assets_of
+from sizing.scenario.scenario import Scenario
+from sizing.series.inputs import Inputs, read_inputs
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Plain numbers, with no Pyomo model in them."""
+
+    scenario: Scenario
+    inputs: Inputs
+    periods: Periods
+    space: DesignSpace
+    grid: Grid | None
+
+    @classmethod
+    def of(cls, scenario: Scenario, inputs: Inputs | None = None) -> "Problem":
+        """Make the scenario's components, and read its series unless they are given."""
+        inputs = inputs or read_inputs(scenario)
+        sections = assets_of(scenario) | ({} if scenario.battery else {"battery": NO_BATTERY})
+        assets = (
+            ASSETS[key.partition(".")[0]](key, keys, scenario, inputs) for key, keys in sections.items()
+        )
+        grid = Grid("grid", scenario.grid, scenario, inputs) if scenario.grid else None
+        periods = periods_of(scenario, scenario.project.ageing)
+        return cls(scenario, inputs, periods, DesignSpace(tuple(assets), scenario.project), grid)
+
+    @property
+    def is_ratio(self) -> bool:
+        """Whether the objective is a cost for each kWh rather than a total."""
+        return self.scenario.objective != "npc"
+
+    @property
+    def with_vat(self) -> bool:
+        """Whether the objective counts VAT."""
+        return self.scenario.objective != "lcoe_system"
+
+    @cached_property
+    def load(self) -> Load:
+        """With the other components of the model. Under a ratio, the grid only prices the reported bills."""
+        others = (*self.space.assets, *([self.grid] if self.grid and not self.is_ratio else []))
+        return Load("load", self.scenario.load, self.scenario, self.inputs, others)
+
+    @property
+    def components(self) -> tuple[Component, ...]:
+        """Those in the model, in the order in which they add themselves to it."""
+        return *self.load.others, self.load
+
+    @cached_property
+    def assets(self) -> list[Asset]:
+        """Those that the scenario has."""
+        return [asset for asset in self.space.assets if asset.section is not NO_BATTERY]
+
+    @cached_property
+    def renewables(self) -> list[Renewable]:
+        """The assets that pool their output."""
+        return [asset for asset in self.space.assets if isinstance(asset, Renewable)]
+
+    @cached_property
+    def batteries(self) -> list[Battery]:
+        """At least one, if only of size 0."""
+        return [asset for asset in self.space.assets if isinstance(asset, Battery)]
+
+    def output_kw(self, sizes: Sizes, period: int) -> Floats:
+        """What all the renewables can make in each step."""
+        kws = (sizes[self.space.slices[asset.key].start] for asset in self.renewables)
+        outputs = (
+            a.output_per_kw(self.periods, period) * kw for a, kw in zip(self.renewables, kws, strict=True)
+        )
+        return sum(outputs, np.zeros(len(self.inputs.load_kw)))
+
+    @cached_property
+    def present_costs(self) -> list[Floats]:
+        """For each asset, the objective's cost for each column of its `costs`."""
+        factors = 1 + self.with_vat * self.scenario.project.vat_rate * TAXED
+        return [self.periods.discount @ np.tensordot(factors, asset.costs, 1) for asset in self.space.assets]
+
+    def equipment_cost(self, purchases: Purchases) -> Any:
+        """All of the objective's cost that does not depend on the dispatch."""
+        project = self.scenario.project
+        return project.fixed_cost * (1 + self.with_vat * project.vat_rate) + priced(
+            self.present_costs, purchases
+        )
+
+    @cached_property
+    def unit_costs(self) -> Floats:
+        """The objective's cost for one more unit of each size."""
+        return np.concatenate([costs[:-2] for costs in self.present_costs])
+
+    @cached_property
+    def typical_price(self) -> float:
+        """The order of magnitude of a kWh's cost."""
+        yearly = float(self.unit_costs @ self.space.each("typical") / self.periods.money_weight.sum())
+        return max(yearly / self.inputs.load_kwh, *(each.typical_price for each in self.components)) or 1.0

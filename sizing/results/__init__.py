@@ -1,0 +1,1 @@
+"""A design, dispatched and priced, as a Result; saving and loading it."""

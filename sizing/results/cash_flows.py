@@ -1,0 +1,246 @@
+"""One design's money and energy in each project year. Every metric is read from this."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from sizing.components import ASSETS
+from sizing.components.base import Asset, Sizes
+from sizing.dispatch.operation import Operation
+from sizing.finance.costs import ITEMS, TAXED
+from sizing.finance.periods import Periods
+from sizing.metrics import formulas
+from sizing.model.problem import Problem
+from sizing.scenario.arrays import Floats
+from sizing.scenario.design import SIZES
+
+_FUEL, _SALVAGE = ITEMS.index("fuel"), ITEMS.index("salvage")
+
+
+@dataclass(frozen=True)
+class CashFlows:
+    """Arrays run over the years 0 to N and are not discounted."""
+
+    problem: Problem
+    sizes: Sizes
+    operation: Operation
+
+    @property
+    def periods(self) -> Periods:
+        """How each period counts in each year."""
+        return self.problem.periods
+
+    @property
+    def discount_rate(self) -> float:
+        """The project's."""
+        return self.problem.scenario.project.discount_rate
+
+    @property
+    def has_bills(self) -> bool:
+        """False where energy is only scaled from year to year."""
+        return self.problem.scenario.project.ageing != "scaled"
+
+    @cached_property
+    def by_asset(self) -> dict[str, Floats]:
+        """Each of `ITEMS` x year, before VAT, by the asset's key."""
+        space, found = self.problem.space, {}
+        for asset, bought in zip(space.assets, space.purchases(self.sizes), strict=True):
+            found[asset.key] = items = asset.costs @ bought
+            if asset.cost_per_kwh:
+                yearly_kwh = self.periods.money_by_year @ self.operation.by_asset[asset.key]
+                items[ITEMS.index(asset.RUNNING_ITEM)] += asset.cost_per_kwh * yearly_kwh
+        return found
+
+    def items_of(self, assets: Iterable[Asset]) -> Floats:
+        """Each of `ITEMS` x year, for some assets together."""
+        return sum(
+            (self.by_asset[asset.key] for asset in assets), np.zeros((len(ITEMS), len(self.periods.discount)))
+        )
+
+    def cost_of(self, assets: Iterable[Asset]) -> Floats:
+        """The cost of some assets, before VAT."""
+        return np.asarray(self.items_of(assets).sum(axis=0))
+
+    def of_kind(self, kind: str) -> list[Asset]:
+        """The assets of one kind of section."""
+        return [asset for asset in self.problem.assets if asset.kind == kind]
+
+    def once(self, amount: float) -> Floats:
+        """An amount in year 0."""
+        return amount * np.eye(1, len(self.periods.discount))[0]
+
+    def billed(self, item: str) -> Floats:
+        """One item of the grid's `Bills` in each year, escalated."""
+        bills, periods = self.operation.bills, self.periods
+        by_year = periods.exports_by_year if item in ("exporting", "forgone") else periods.bills_by_year
+        return by_year @ getattr(bills, item) if bills else np.zeros_like(periods.discount)
+
+    @cached_property
+    def _system_items(self) -> Floats:
+        """Those of the assets that the levelized costs count, with the project's fixed cost as capital."""
+        items = self.items_of(asset for asset in self.problem.assets if not asset.IS_BACKUP)
+        items[0, 0] += self.problem.scenario.project.fixed_cost
+        return items
+
+    @cached_property
+    def system_cost(self) -> Floats:
+        """PV, wind, batteries, the fixed cost, energy bought to charge and costs from `extend`, before VAT."""
+        cost: Floats = self._system_items.sum(axis=0) + self.billed("charging")
+        cost[0] += self.operation.extra_cost
+        return cost
+
+    @cached_property
+    def vat(self) -> Floats:
+        """VAT on the system's cost."""
+        return self._vat_on(self._system_items)
+
+    @cached_property
+    def lines(self) -> dict[str, Floats]:
+        """Each kind's capital, replacement, O&M and salvage before VAT, and what is paid once."""
+        lines = {
+            f"{kind}_{item}": flows + 0.0
+            for kind in ASSETS
+            if f"{kind}_kw" in SIZES or self.of_kind(kind)
+            for item, flows in zip(ITEMS[:_FUEL], self.items_of(self.of_kind(kind)), strict=False)
+        }
+        lines["fixed"] = self.once(self.problem.scenario.project.fixed_cost)
+        return lines | ({"extra": self.once(self.operation.extra_cost)} if self.operation.extra_cost else {})
+
+    @cached_property
+    def other_lines(self) -> dict[str, Floats]:
+        """What else the total cost holds. Income is negative."""
+        lines = {}
+        for kind in (kind for kind, component in ASSETS.items() if component.IS_BACKUP):
+            items = self.items_of(self.of_kind(kind))
+            lines |= {f"{kind}_vat": self._vat_on(items), f"{kind}_fuel": items[_FUEL]}
+        grid = {"grid_import": self.billed("importing"), "demand_charge": self.billed("demand")}
+        return lines | grid | {"grid_export": 0.0 - self.billed("exporting")}
+
+    @cached_property
+    def total_cost(self) -> Floats:
+        """Everything paid, less income."""
+        backup = self.items_of(asset for asset in self.problem.assets if asset.IS_BACKUP)
+        own = self.system_cost + self.vat + backup.sum(axis=0) + self._vat_on(backup)
+        return np.asarray(own + (self.bill - self.billed("charging") if self.operation.bills else 0.0))
+
+    @property
+    def bill(self) -> Floats:
+        """The whole bill, less export income."""
+        return (
+            self.billed("importing")
+            + self.billed("charging")
+            + self.billed("demand")
+            - self.billed("exporting")
+        )
+
+    @property
+    def salvage(self) -> float:
+        """What the assets fetch in the last year, with VAT."""
+        return float(
+            -self.items_of(self.problem.assets)[_SALVAGE, -1] * (1 + self.problem.scenario.project.vat_rate)
+        )
+
+    @property
+    def npc(self) -> float | None:
+        """The net present cost."""
+        return self.present(self.total_cost) if self.has_bills else None
+
+    def objective(self, name: str) -> float | None:
+        """The value of one of the three objectives."""
+        return self.npc if name == "npc" else self.levelized(with_vat=name == "lcou")
+
+    def energy_of(self, assets: list[Asset]) -> Floats:
+        """What some assets could make, or what they discharge or generate."""
+        periods, kwh = self.periods, self.operation.by_asset
+        by_year = (
+            periods.discharged_by_year if a in self.problem.batteries else periods.direct_by_year
+            for a in assets
+        )
+        return sum((each @ kwh[a.key] for each, a in zip(by_year, assets, strict=True)), self.once(0.0))
+
+    @cached_property
+    def production_kwh(self) -> Floats:
+        """All that PV and wind could produce."""
+        return self.periods.direct_by_year @ self.operation.production_kwh
+
+    @cached_property
+    def direct_kwh(self) -> Floats:
+        """Their energy used as it is made."""
+        return self.periods.direct_by_year @ self.operation.direct_kwh
+
+    @cached_property
+    def discharge_kwh(self) -> Floats:
+        """Energy out of the batteries."""
+        return self.periods.discharged_by_year @ self.operation.discharge_kwh
+
+    @property
+    def delivered_kwh(self) -> Floats:
+        """Direct and discharged energy."""
+        return self.direct_kwh + self.discharge_kwh
+
+    def present(self, yearly: Floats) -> float:
+        """The discounted sum."""
+        return float(self.periods.discount @ yearly)
+
+    def levelized(self, with_vat: bool) -> float | None:
+        """LCOU with VAT, LCOE_system without."""
+        cost = self.system_cost + self.vat if with_vat else self.system_cost
+        return formulas.lcoe_system(cost, self.direct_kwh, self.discharge_kwh, self.discount_rate)
+
+    def lcos(self, with_charging: bool = False) -> float | None:
+        """The batteries' cost for each kWh delivered; with what is bought, and not sold, to charge them."""
+        if with_charging and self.operation.bills and not self.has_bills:
+            return None
+        charging = self.billed("charging") + self.billed("forgone") if with_charging else None
+        return formulas.lcos(
+            self.cost_of(self.problem.batteries), self.discharge_kwh, self.discount_rate, charging
+        )
+
+    def lcod(self, all_surplus: bool = False) -> float | None:
+        """LCOS plus the share of PV and wind that charges the batteries, or that makes any surplus."""
+        run, weight = self.operation, self.periods.direct_weight
+        fed_kwh = run.production_kwh - run.direct_kwh if all_surplus else run.charge_kwh
+        share = formulas.ratio(float(weight @ fed_kwh), float(weight @ run.production_kwh)) or 0.0
+        storing, making = self.cost_of(self.problem.batteries), self.cost_of(self.problem.renewables)
+        storing = storing + self.billed("charging")
+        return formulas.lcod(
+            storing, making, min(max(share, 0.0), 1.0), self.discharge_kwh, self.discount_rate
+        )
+
+    def marginal_to(self, other: "CashFlows") -> float | None:
+        """The marginal LCOE of moving from this design to another."""
+        return formulas.marginal_lcoe(
+            self.present(self.system_cost),
+            self.present(self.delivered_kwh),
+            other.present(other.system_cost),
+            other.present(other.delivered_kwh),
+        )
+
+    def table(self, baseline: "CashFlows | None") -> pd.DataFrame:
+        """A row for each year, from which the headline figures can be recomputed."""
+        unknown = 0.0 if self.has_bills else np.nan
+        return pd.DataFrame(
+            {
+                "year": range(len(self.periods.discount)),
+                "discount_factor": self.periods.discount,
+                **self.lines,
+                "grid_charging": self.billed("charging"),
+                "cost_before_vat": self.system_cost,
+                "vat": self.vat,
+                "cost_with_vat": self.system_cost + self.vat,
+                **{name: flows + unknown for name, flows in self.other_lines.items()},
+                "total_cost": self.total_cost + unknown,
+                "bill_before": baseline.bill if baseline else np.nan,
+                "production_kwh": self.production_kwh,
+                "direct_kwh": self.direct_kwh,
+                "discharge_kwh": self.discharge_kwh,
+                "delivered_kwh": self.delivered_kwh,
+                **({"cost_before": baseline.total_cost} if baseline and any(baseline.sizes) else {}),
+            }
+        )
+
+    def _vat_on(self, items: Floats) -> Floats:
+        return self.problem.scenario.project.vat_rate * (TAXED @ items)

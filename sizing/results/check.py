@@ -1,0 +1,59 @@
+"""The checks on an answer. They owe nothing to the dispatcher or the search that found it."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from sizing.components.base import Sizes
+from sizing.components.building import Flows
+from sizing.errors import SolverError
+from sizing.model.compiled import Model
+from sizing.results.cash_flows import CashFlows
+from sizing.solve.feasibility import out_of_time
+from sizing.solve.optimum import TIE_MARGIN
+from sizing.solve.search import Found
+
+_ROW_TOLERANCE, _AGREEMENT = 1e-6, 1e-5
+_REMEDY = "so it is not reported. Check for costs or bounds of extreme size, or try the other solver.method."
+
+
+def checked_flows(model: Model, sizes: Sizes, flows: Iterable[Flows]) -> Iterator[Flows]:
+    """Pass on each period's flows, once they keep every bound and row of that period's Pyomo block."""
+    point, floor_kw = model.point_of(sizes), model.problem.inputs.mean_load_kw
+    for period, own in enumerate(flows):
+        sub = model.subproblem(period)
+        filled = sub.completed(point, own)
+        broken = [
+            name for name, rows in sub.rows.items() if not rows.violation(filled, floor_kw) <= _ROW_TOLERANCE
+        ]
+        for key, flow_kw in own.items():
+            highest_kw = sub.steps.flows[key][0].ub if key in sub.steps.flows else 0.0
+            excess_kw = max(-flow_kw.min(), 0.0 if highest_kw is None else flow_kw.max() - highest_kw)
+            broken += [f"the bounds of {key}"] * bool(
+                excess_kw > _ROW_TOLERANCE * max(floor_kw, highest_kw or 0.0)
+            )
+        if broken:
+            raise SolverError(f"The dispatch breaks the model's {' and '.join(broken)}, {_REMEDY}")
+        yield own
+
+
+def checked_gap(found: Found, cash_flows: CashFlows) -> float | None:
+    """The gap, once a separate dispatch and the year-by-year costs confirm the solver's objective."""
+    problem = cash_flows.problem
+    value = cash_flows.objective(problem.scenario.objective)
+    is_feasible = cash_flows.operation.meets(problem.load.target, problem.load.max_unmet, 1e-7)
+    if found.value is None and (not is_feasible or problem.space.broken_by(found.sizes)):
+        raise out_of_time()
+    # Income can cancel a total cost, so its accuracy is judged against the money that changes hands.
+    turnover = problem.typical_price * (
+        1e-6 if problem.is_ratio else 0.01 * problem.inputs.load_kwh * problem.periods.money_weight.sum()
+    )
+    scale = max(abs(value or 0.0), turnover)
+    highest = math.inf if found.value is None else found.value * (1 + TIE_MARGIN * found.tie_rule)
+    if (
+        value is None
+        or not is_feasible
+        or not found.bound - _AGREEMENT * scale <= value <= highest + _AGREEMENT * scale
+    ):
+        raise SolverError(f"The solver's optimum failed its check against a separate dispatch, {_REMEDY}")
+    least = found.value if found.tie_rule and found.value is not None else value
+    return max(float((least - found.bound) / scale), 0.0) if found.bound > -math.inf else None

@@ -1,0 +1,170 @@
+"""The post-processor: from a design to everything that a result holds."""
+
+from dataclasses import replace
+from functools import cached_property
+
+from sizing.components.base import Sizes
+from sizing.components.building import Flows
+from sizing.dispatch.base import Dispatcher, OutOfTimeError
+from sizing.dispatch.choice import dispatcher_for
+from sizing.dispatch.linear import ExtendedDispatcher
+from sizing.dispatch.netting import overlaps
+from sizing.dispatch.operation import Operation, operation_of
+from sizing.dispatch.self_consumption import SelfConsumption, load_comes_first
+from sizing.errors import NoDesignError
+from sizing.finance.periods import Periods, periods_of
+from sizing.model.extension import Extension
+from sizing.model.problem import Problem
+from sizing.results import diagnosis
+from sizing.results.alternatives import marginal_of, neighbours_of
+from sizing.results.cash_flows import CashFlows
+from sizing.results.check import checked_flows
+from sizing.results.provenance import changed_file_warnings, provenance_of
+from sizing.results.result import Result, SolverReport
+from sizing.results.summary import Metrics, costs_of, energy_of, metrics_of
+from sizing.results.tables import DispatchTable, assets_table, years_table
+from sizing.scenario.scenario import model_assumptions
+from sizing.scenario.sections import Target
+
+
+class Evaluation:
+    """One design, dispatched and priced. Its chooser fills in `solver`, `warnings` and `shadow_price`."""
+
+    def __init__(self, dispatcher: Dispatcher, sizes: Sizes, extension: Extension | None = None) -> None:
+        self.problem = problem = dispatcher.problem
+        self.dispatcher, self.sizes, self.extension = dispatcher, sizes, extension
+        self.solver = SolverReport(None, "evaluated", None, 0.0)
+        self.warnings: list[str] = []
+        self.left_out: list[str] = []  # for lack of time
+        self.shadow_price: float | None = None
+        self._extended = ExtendedDispatcher(extension) if extension and extension.changes_dispatch else None
+        # An LP may have several best dispatches, so the one that was priced is kept.
+        self._flows: list[Flows] | None = None
+        if self._extended:
+            self._extended.deadline = dispatcher.deadline
+            if (found := self._extended.run(sizes)) is None:
+                raise NoDesignError(
+                    "No dispatch of the design meets the constraints from extend. Loosen them."
+                )
+            operation, self._flows = found
+        else:
+            flows = checked_flows(dispatcher.model, sizes, dispatcher.flows(sizes))
+            self._flows = None if isinstance(dispatcher, SelfConsumption) else list(flows)
+            operation = operation_of(problem, sizes, self._flows or flows)
+        self.cash_flows = self._priced(sizes, operation)
+
+    def price(self, sizes: Sizes, part: str = "some designs", direct_only: bool = False) -> CashFlows | None:
+        """Another design's cash flows; None for less than is already there, or where time ran out for `part`.
+
+        With `direct_only`, the design has no battery, and only its direct energy need be right.
+        """
+        if any(
+            size < old * (1 - 1e-9)
+            for size, old in zip(sizes, self.problem.space.each("existing"), strict=True)
+        ):
+            return None
+        try:
+            self.dispatcher.require_time()
+            if self._extended:
+                found = self._extended.run(sizes)
+                return found and self._priced(sizes, found[0])
+            if direct_only and load_comes_first(self.problem):
+                return self._priced(sizes, SelfConsumption(self.problem).off_grid(sizes))
+            return self._priced(sizes, self.dispatcher.operate(sizes))
+        except OutOfTimeError:
+            self.left_out.append(part)
+            return None
+
+    def is_feasible(self, cash_flows: CashFlows) -> bool:
+        """Whether a design meets the targets, the bounds and the user's own constraints."""
+        return (
+            cash_flows.operation.meets(self.problem.load.target, self.problem.load.max_unmet)
+            and not self.problem.space.broken_by(cash_flows.sizes)
+            and (self.extension is None or self.extension.cost_of(cash_flows.sizes)[1])
+        )
+
+    def _priced(self, sizes: Sizes, operation: Operation) -> CashFlows:
+        if self.extension:
+            operation = replace(operation, extra_cost=operation.extra_cost + self.extension.cost_of(sizes)[0])
+        return CashFlows(self.problem, sizes, operation)
+
+    @cached_property
+    def _replay(self) -> tuple[Periods, Operation | None]:
+        if self.problem.scenario.project.ageing == "yearly":
+            return self.problem.periods, self.cash_flows.operation
+        every_year = periods_of(self.problem.scenario, "yearly")
+        try:
+            self.dispatcher.require_time()
+            return every_year, self.dispatcher.over(every_year).operate(self.sizes)
+        except OutOfTimeError:
+            self.left_out.append("the year-by-year replay")
+            return every_year, None
+
+    @cached_property
+    def baseline(self) -> CashFlows | None:
+        """The site as it stands, with no fixed cost and no target to meet; None where there is no bill."""
+        problem, scenario = self.problem, self.problem.scenario
+        if not (scenario.grid and self.cash_flows.has_bills):
+            return None
+        as_it_is: dict[str, object] = {
+            asset.kind: None for asset in problem.assets if asset not in problem.renewables
+        }
+        as_it_is["project"] = scenario.project.model_copy(update={"fixed_cost": 0.0})
+        as_it_is |= {"target": Target(), "grid": scenario.grid.model_copy(update={"import_limit_kw": None})}
+        before = Problem.of(scenario.model_copy(update=as_it_is), problem.inputs)
+        sizes = before.space.each("existing")
+        dispatcher = (
+            SelfConsumption(before) if load_comes_first(before) or not any(sizes) else dispatcher_for(before)
+        )
+        return CashFlows(before, sizes, dispatcher.operate(sizes))
+
+    @cached_property
+    def metrics(self) -> Metrics:
+        """Every metric of the design."""
+        metrics = metrics_of(self.cash_flows, self._replay[1], self.baseline)
+        return replace(metrics, target_shadow_price=self.shadow_price)
+
+    def all_warnings(self) -> list[str]:
+        """Everything that the user should know before trusting the figures."""
+        problem, (every_year, replay) = self.problem, self._replay
+        warnings = [*self.warnings, *problem.inputs.notes.warnings, *diagnosis.unusual_rates(problem)]
+        warnings += changed_file_warnings(problem.scenario, problem.inputs)
+        if self._extended and every_year is not problem.periods:
+            warnings.append(diagnosis.REPLAY_IGNORES_EXTEND)
+        if replay and self.cash_flows.operation.meets(problem.load.target, problem.load.max_unmet, 1e-7):
+            warnings += diagnosis.late_misses(problem, replay)
+        warnings += diagnosis.on_figures(problem, self.sizes, self.metrics)
+        warnings += diagnosis.opposite_flows(problem, *overlaps(problem, self._flows)) if self._flows else []
+        return warnings + diagnosis.left_out(self.left_out)
+
+    @property
+    def dispatch(self) -> DispatchTable:
+        """Builds the table of every step when called."""
+        return DispatchTable(self.problem, self.sizes, self._flows)
+
+    def result(self) -> Result:
+        """Add the replay, the neighbours and the marginal cases."""
+        problem, cash_flows = self.problem, self.cash_flows
+        scenario, inputs = problem.scenario, problem.inputs
+        return Result(
+            objective=scenario.objective,
+            design=problem.space.design(self.sizes),
+            metrics=self.metrics,
+            marginal=marginal_of(
+                cash_flows, lambda sizes: self.price(sizes, "the marginal costs", direct_only=True)
+            ),
+            neighbours=neighbours_of(
+                cash_flows, lambda sizes: self.price(sizes, "some neighbours"), self.is_feasible
+            ),
+            assets=assets_table(cash_flows),
+            energy=energy_of(cash_flows),
+            costs=costs_of(cash_flows),
+            years=years_table(problem, self.sizes, *self._replay),
+            cash_flows=cash_flows.table(self.baseline),
+            solver=self.solver,
+            warnings=tuple(self.all_warnings()),
+            assumptions=(*inputs.notes.assumptions, *model_assumptions(scenario)),
+            scenario=scenario,
+            provenance=provenance_of(scenario, inputs),
+            _dispatch=self.dispatch,
+        )

@@ -1,0 +1,92 @@
+"""What `optimize` and `evaluate` return."""
+
+import math
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from sizing.results.alternatives import Marginal
+from sizing.results.summary import Costs, Energy, Metrics
+from sizing.scenario.design import Design
+from sizing.scenario.scenario import Scenario, keys_from_models
+from sizing.results.provenance import Provenance
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class SolverReport:
+    """How the design was found.
+
+    `status` is "optimal", "time_limit" or "evaluated". `gap` is the proven relative distance from the
+    optimum; it and `method` are None for a design that was given.
+    """
+
+    method: str | None
+    status: str
+    gap: float | None
+    seconds: float
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A design with its costs, energy and surroundings."""
+
+    objective: str
+    design: Design
+    metrics: Metrics
+    marginal: Marginal
+    energy: Energy = field(repr=False)
+    costs: Costs = field(repr=False)
+    neighbours: pd.DataFrame = field(repr=False)
+    years: pd.DataFrame = field(repr=False)
+    cash_flows: pd.DataFrame = field(repr=False)
+    solver: SolverReport
+    warnings: tuple[str, ...]
+    assumptions: tuple[str, ...]
+    scenario: Scenario = field(repr=False)
+    provenance: Provenance = field(repr=False)
+    _dispatch: Callable[[], pd.DataFrame] = field(repr=False)
+    assets: pd.DataFrame = field(repr=False)
+
+    @cached_property
+    def dispatch(self) -> pd.DataFrame:
+        """Every step of every period, indexed by the step's start. Built on first use: it can be large."""
+        return self._dispatch()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything but the dispatch, as strict JSON data."""
+        return {
+            "version": FORMAT_VERSION,
+            "objective": self.objective,
+            "currency": self.scenario.currency,
+            "design": {key: value for key, value in asdict(self.design).items() if value != {}},
+            "assets": rows_of(self.assets),
+            "metrics": asdict(self.metrics),
+            "marginal": asdict(self.marginal),
+            "neighbours": rows_of(self.neighbours),
+            "energy": asdict(self.energy),
+            "costs": asdict(self.costs),
+            "years": rows_of(self.years),
+            "cash_flows": rows_of(self.cash_flows),
+            "solver": asdict(self.solver),
+            "warnings": list(self.warnings),
+            "assumptions": list(self.assumptions),
+            "scenario": self.scenario.to_dict(),
+            "from_models": list(keys_from_models(self.scenario)),
+            "provenance": self.provenance.to_dict(),
+        }
+
+
+def rows_of(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """A table as a list of rows, with None for what is undefined."""
+    return [
+        {
+            str(key): None if isinstance(value, float) and not math.isfinite(value) else value
+            for key, value in row.items()
+        }
+        for row in table.to_dict("records")
+    ]

@@ -1,0 +1,74 @@
+"""From a scenario to an evaluated design: the optimum, or one that is given."""
+
+import time
+
+from sizing.dispatch.base import OutOfTimeError
+from sizing.dispatch.choice import dispatcher_for
+from sizing.dispatch.self_consumption import CutPool
+from sizing.errors import InputError
+from sizing.model.compiled import Model
+from sizing.model.extension import Extend, Extension
+from sizing.model.problem import Problem
+from sizing.results import diagnosis
+from sizing.results.check import checked_gap
+from sizing.results.evaluation import Evaluation
+from sizing.results.result import SolverReport
+from sizing.scenario.design import Design
+from sizing.scenario.scenario import Scenario, require_scenario
+from sizing.scenario.sections import no_limit
+from sizing.solve.feasibility import out_of_time
+from sizing.solve.search import find_design
+
+# The search may use this share of a time limit. What follows it has the rest, and a second at least.
+_SEARCH_SHARE, _LEAST_REST_S = 0.85, 1.0
+
+
+def problem_of(scenario: Scenario) -> Problem:
+    """The scenario with its series read."""
+    require_scenario(scenario)
+    return Problem.of(scenario)
+
+
+def optimal(
+    problem: Problem, extend: Extend | None = None, started: float | None = None, pool: CutPool | None = None
+) -> Evaluation:
+    """The optimum, dispatched and priced."""
+    started, limit_s = started or time.perf_counter(), no_limit(problem.scenario.solver.time_limit_s)
+    found = find_design(problem, extend, started + _SEARCH_SHARE * limit_s, pool)
+    found.dispatcher.deadline = max(started + limit_s, time.perf_counter() + _LEAST_REST_S)
+    try:
+        evaluation = Evaluation(found.dispatcher, found.sizes, found.extension)
+    except OutOfTimeError:
+        raise out_of_time() from None
+    gap = checked_gap(found, evaluation.cash_flows)
+    evaluation.shadow_price = found.shadow_price
+    evaluation.left_out += ["target_shadow_price"] * (not found.is_complete)
+    evaluation.solver = SolverReport(
+        found.method, "time_limit" if found.value is None else "optimal", gap, 0.0
+    )
+    if found.value is None:
+        evaluation.warnings = [diagnosis.out_of_time(gap)]
+    else:
+        evaluation.warnings = [diagnosis.TIE_RULE] * found.tie_rule
+        evaluation.warnings += diagnosis.on_optimum(evaluation.cash_flows, evaluation.baseline)
+    return evaluation
+
+
+def given(
+    problem: Problem, design: Design, extend: Extend | None = None, started: float | None = None
+) -> Evaluation:
+    """A design of the user's own, dispatched and priced."""
+    started, sizes = started or time.perf_counter(), problem.space.sizes_of(design)
+    extension = None if extend is None else Extension(Model(problem), extend)
+    dispatcher, limit_s = dispatcher_for(problem), no_limit(problem.scenario.solver.time_limit_s)
+    dispatcher.deadline = max(started + limit_s, time.perf_counter() + _LEAST_REST_S)
+    try:
+        evaluation = Evaluation(dispatcher, sizes, extension)
+    except OutOfTimeError:
+        raise InputError(
+            "solver.time_limit_s ran out before the design was dispatched. Raise it or remove it."
+        ) from None
+    evaluation.warnings = diagnosis.outside_scenario(evaluation.cash_flows)
+    if extension and not extension.cost_of(sizes)[1]:
+        evaluation.warnings.append("This design breaks the constraints from extend.")
+    return evaluation

@@ -1,0 +1,182 @@
+"""The metrics, cost breakdown and energy balance of one design."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from sizing.dispatch.operation import Operation
+from sizing.metrics import formulas
+from sizing.metrics.returns import irr, payback_years
+from sizing.results.cash_flows import CashFlows
+
+
+@dataclass(frozen=True)
+class Metrics:
+    """Levelized costs are in currency per kWh, before VAT unless said. None means undefined."""
+
+    lcoe_system: float | None
+    lcou: float | None
+    lcoe_pv: float | None
+    lcoe_annuitized: float | None
+    lcos: float | None
+    lcos_with_charging: float | None
+    lcod: float | None
+    lcod_all_surplus: float | None
+    self_consumption: float | None
+    self_sufficiency: float
+    worst_year_self_sufficiency: float | None
+    npc: float | None
+    lcoe_supply: float | None
+    npv: float | None = None
+    irr: float | None = None
+    payback_years: float | None = None
+    discounted_payback_years: float | None = None
+    grid_parity: bool | None = None
+    mean_price_avoided: float | None = None
+    bill_before: float | None = None
+    bill_after: float | None = None
+    npv_of_additions: float | None = None
+    target_shadow_price: float | None = None
+
+
+@dataclass(frozen=True)
+class Costs:
+    """Present values, in currency. Salvage and export are negative.
+
+    `cost_before_vat`, `vat` and `cost_with_vat` cover what the levelized costs do: PV, battery, the fixed
+    cost and `grid_charging`. `npc` adds the generator and the rest of the bill.
+    """
+
+    pv_capital: float
+    pv_replacement: float
+    pv_om: float
+    pv_salvage: float
+    battery_capital: float
+    battery_replacement: float
+    battery_om: float
+    battery_salvage: float
+    generator_capital: float
+    generator_replacement: float
+    generator_om: float
+    generator_salvage: float
+    fixed: float
+    grid_charging: float
+    cost_before_vat: float
+    vat: float
+    cost_with_vat: float
+    upfront_with_vat: float
+    generator_vat: float | None
+    generator_fuel: float | None
+    grid_import: float | None
+    demand_charge: float | None
+    grid_export: float | None
+    extra: float = 0.0  # from `extend`
+
+
+@dataclass(frozen=True)
+class Energy:
+    """One year's balance; over several periods, their discount-weighted mean."""
+
+    load_kwh: float
+    production_kwh: float
+    direct_kwh: float
+    charge_kwh: float
+    discharge_kwh: float
+    storage_loss_kwh: float
+    spilled_kwh: float
+    unmet_kwh: float
+    import_kwh: float
+    grid_charge_kwh: float
+    export_kwh: float
+    generator_kwh: float
+
+
+def metrics_of(flows: CashFlows, replay: Operation | None, baseline: CashFlows | None) -> Metrics:
+    """`replay` is the design run year by year; `baseline` is the site as it stands, where it has a bill."""
+    rate, run, npc = flows.discount_rate, flows.operation, flows.npc
+    periods, money_weight, pv = flows.periods, flows.periods.money_weight, flows.of_kind("pv")
+    # Discharge is split between the sources in proportion to what each charged.
+    own_share = run.charge_kwh / np.maximum(run.charge_kwh + run.grid_charge_kwh, 1e-300)
+    own_kwh = float(
+        periods.direct_weight @ run.direct_kwh + periods.discharged_weight @ (run.discharge_kwh * own_share)
+    )
+    metrics = Metrics(
+        lcoe_system=flows.levelized(with_vat=False),
+        lcou=flows.levelized(with_vat=True),
+        lcoe_pv=formulas.lcoe(flows.cost_of(pv), flows.energy_of(pv), rate),
+        lcoe_annuitized=formulas.lcoe_annuitized(flows.system_cost, flows.delivered_kwh, rate),
+        lcos=flows.lcos(),
+        lcos_with_charging=flows.lcos(with_charging=True),
+        lcod=flows.lcod(),
+        lcod_all_surplus=flows.lcod(all_surplus=True),
+        self_consumption=formulas.ratio(own_kwh, flows.present(flows.production_kwh)),
+        self_sufficiency=flows.periods.mean(run.self_sufficiency),
+        worst_year_self_sufficiency=float(replay.self_sufficiency.min()) if replay else None,
+        npc=npc,
+        lcoe_supply=None
+        if npc is None
+        else formulas.ratio(npc, float(money_weight @ (run.load_kwh - run.unmet_kwh))),
+    )
+    return _against(baseline, metrics, flows) if baseline else metrics
+
+
+def _against(baseline: CashFlows, metrics: Metrics, flows: CashFlows) -> Metrics:
+    gains = baseline.total_cost - flows.total_cost
+    npv, salvage = flows.present(gains), flows.salvage - baseline.salvage
+    adds = flows.sizes != flows.problem.space.each("existing")
+    earned, discount = gains * adds, flows.periods.discount  # with nothing added, any gain is rounding
+    before, after = baseline.operation.bills, flows.operation.bills
+    assert before
+    assert after
+    return replace(
+        metrics,
+        npv=npv,
+        irr=irr(gains, flows.discount_rate),
+        payback_years=payback_years(earned, salvage),
+        discounted_payback_years=payback_years(earned * discount, salvage * discount[-1]),
+        # LCOU less export income is below the price avoided just where the additions pay for themselves.
+        grid_parity=npv > 0 if adds and metrics.lcou is not None else None,
+        mean_price_avoided=formulas.ratio(
+            flows.present(flows.billed("avoided")), flows.present(flows.delivered_kwh)
+        ),
+        bill_before=flows.periods.mean(before.net()),
+        bill_after=flows.periods.mean(after.net()),
+        npv_of_additions=npv if any(baseline.sizes) else None,
+    )
+
+
+def costs_of(flows: CashFlows) -> Costs:
+    """Each cost line, discounted."""
+    lines: dict[str, Any] = {line: flows.present(yearly) + 0.0 for line, yearly in flows.lines.items()}
+    lines |= {
+        name: flows.present(yearly) if flows.has_bills else None for name, yearly in flows.other_lines.items()
+    }
+    space = flows.problem.space
+    return Costs(
+        **lines,
+        grid_charging=flows.present(flows.billed("charging")),
+        cost_before_vat=flows.present(flows.system_cost),
+        vat=flows.present(flows.vat),
+        cost_with_vat=flows.present(flows.system_cost + flows.vat),
+        upfront_with_vat=space.upfront_cost(space.purchases(flows.sizes)),
+    )
+
+
+def energy_of(flows: CashFlows) -> Energy:
+    """Where a year's energy comes from and goes."""
+    run, mean = flows.operation, flows.periods.mean
+    return Energy(
+        load_kwh=run.load_kwh,
+        production_kwh=mean(run.production_kwh),
+        direct_kwh=mean(run.direct_kwh),
+        charge_kwh=mean(run.charge_kwh),
+        discharge_kwh=mean(run.discharge_kwh),
+        storage_loss_kwh=max(mean(run.charge_kwh + run.grid_charge_kwh - run.discharge_kwh), 0.0),
+        spilled_kwh=mean(run.spilled_kwh),
+        unmet_kwh=mean(run.unmet_kwh),
+        import_kwh=mean(run.import_kwh),
+        grid_charge_kwh=mean(run.grid_charge_kwh),
+        export_kwh=mean(run.export_kwh),
+        generator_kwh=mean(run.generator_kwh),
+    )

@@ -1,0 +1,249 @@
+"""Diagnosis of a problem with no optimum: what is reachable at most, and what to relax or to cap."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from sizing.components.base import Asset, Sizes
+from sizing.dispatch.self_consumption import SelfConsumption
+from sizing.errors import InputError, NoDesignError, SizingError, SolverError, UnboundedError
+from sizing.finance.periods import Periods
+from sizing.model.compiled import Model
+from sizing.model.design_space import BUDGET
+from sizing.model.extension import Extension
+from sizing.model.problem import Problem
+from sizing.solve.whole import WholeLp
+
+_BOUNDLESS = 1e12  # times the typical size; stands in for a missing bound in this file alone
+_SLACK = 1e-10
+
+
+def require_reachable(problem: Problem) -> None:
+    """Raise `NoDesignError` where it takes no LP to see that the bounds allow too little."""
+    if not (problem.is_ratio or problem.load.target) or len(problem.batteries) > 1:
+        return
+    if _is_enough(problem, reachable := _reachable(problem)):
+        return
+    if not any(asset.largest((math.inf,))[0] for asset in problem.renewables):
+        keys = " and ".join(asset.sizes[0].setting("max") for asset in problem.renewables)
+        cause = f"{keys} allows no PV" if keys else "The site has no pv section"
+        remedy = "Raise it or remove it" if keys else "Add one, or remove the target"
+        raise NoDesignError(f"{cause}, so no design delivers any energy. {remedy}.", 0.0)
+    raise _short_of_target(problem, reachable, "", _remedy(problem, reachable))
+
+
+def require_capped_export(problem: Problem) -> None:
+    """Raise `NoDesignError` where every further kW pays for itself by export alone."""
+    grid, inputs, periods = problem.grid, problem.inputs, problem.periods
+    if problem.is_ratio or not grid or grid.export_limit_kw < math.inf:
+        return
+    for asset in problem.renewables:
+        (size,), cost = asset.sizes, problem.unit_costs[problem.space.slices[asset.key].start]
+        yearly = grid.tariff.export_price.clip(0) @ inputs.yields[asset.key] * inputs.hours_a_year_per_step
+        income = yearly * (periods.export_weight @ periods.health[asset.key])
+        is_capped = size.highest < math.inf or (
+            size.capex and problem.scenario.project.max_upfront_cost is not None
+        )
+        if income > cost * (1 + 1e-9) and not is_capped:
+            raise UnboundedError(
+                f"Each kW of {asset.label} costs {cost:,.5g} and earns {income:,.5g} by export over the "
+                f"project, so more is always better. Set {size.setting('max')}, or grid.export_limit_kw."
+            )
+
+
+def require_real_bounds(problem: Problem, sizes: Sizes) -> None:
+    """Raise `NoDesignError` where an optimum sits on the bound that a fixed cost made up."""
+    for asset, own in problem.space.split(sizes):
+        for size, value in zip(asset.sizes, own, strict=True):
+            if asset.section.fixed_cost and size.highest == math.inf and value > 0.999 * size.ceiling:
+                raise UnboundedError(
+                    f"{size.key} grows beyond {size.ceiling:,.4g}, the most that {asset.key}.fixed_cost allows "
+                    f"for without a bound. Set {size.setting('max')}."
+                )
+
+
+def unbounded(problem: Problem) -> NoDesignError:
+    """The remaining ways to gain without limit."""
+    require_capped_export(problem)
+    caps = " and ".join(asset.sizes[-1].setting("max") for asset in problem.batteries)
+    if problem.scenario.battery and problem.grid and problem.grid.tariff.import_price.min() < 0:
+        return UnboundedError(
+            "Negative prices pay the battery more for the energy that it wastes than it costs, so a larger "
+            f"one is always better. Set {caps}, or grid.import_limit_kw."
+        )
+    caps = ", ".join(
+        size.setting("max") for a in problem.assets for size in a.sizes if size.highest == math.inf
+    )
+    return UnboundedError(f"The cost falls without limit. Set {caps or 'bounds on the variables of extend'}.")
+
+
+def no_design(model: Model, extension: Extension | None) -> SizingError:
+    """Why a solve found no design: the least that goes unmet, or the most that is self-supplied."""
+    problem, load_kwh = model.problem, model.problem.inputs.load_kwh
+    if extension is None:
+        model = Model(replace(problem, periods=_weakest(problem.periods)))
+    pyomo, caps = model.pyomo, _caps(problem)
+    named = ", ".join(f"{key} (now {cap:g})" for key, cap in caps.items())
+    if (unmet_limit := pyomo.component("unmet_limit")) is not None and extension is None:
+        unmet_limit.deactivate()
+        unmet_kwh = _least(model, sum(pyomo.unmet_kwh.values()) / len(pyomo.periods))
+        unmet_limit.activate()
+        if (short_kwh := (unmet_kwh or 0.0) - problem.load.max_unmet * load_kwh) > 1e-8 * load_kwh:
+            return NoDesignError(
+                f"The load peaks at {problem.inputs.load_kw.max():,.4g} kW, and within the bounds about "
+                f"{short_kwh:,.4g} kWh a year more than is allowed goes unserved. Raise "
+                f"{named or 'grid.import_limit_kw'}{'' if problem.grid else ', or target.max_unmet'}."
+            )
+    most_kwh = _least(model, -pyomo.required_kwh) if problem.load.target else None
+    if most_kwh is not None and not _is_enough(problem, reachable := -most_kwh / load_kwh):
+        if extension:
+            return _short_of_target(problem, reachable, " under the constraints from extend", "relax them")
+        return _short_of_target(problem, reachable, " within the bounds", f"raise {named or 'the limits'}")
+    return _other_cause(problem, extension, named)
+
+
+def _other_cause(problem: Problem, extension: Extension | None, named: str) -> SizingError:
+    space, budget = problem.space, problem.scenario.project.max_upfront_cost
+    least = space.upfront_cost(space.purchases(space.smallest(space.each("lowest"))))
+    if budget is not None and (least > budget or not (extension or problem.load.target)):
+        return NoDesignError(
+            f"{BUDGET} is {budget:,.6g}, and leaves too little after the fixed costs and minimum sizes, which "
+            f"come to {least:,.6g} with VAT. Raise it, or lower them."
+        )
+    if extension:
+        return NoDesignError(
+            "No design within the bounds meets the constraints from extend and delivers energy. Relax them."
+        )
+    if any(size.unit for size in space.sizes):
+        return NoDesignError(
+            "No whole numbers of units meet the target, the bounds and the duration together. "
+            "Choose smaller units, or widen battery.min_hours, max_hours or the size bounds."
+        )
+    if named:
+        return NoDesignError(
+            f"No design meets the targets within the bounds. Lower the target, or raise {named}."
+        )
+    return SolverError("HiGHS found no design, though one exists. Check for costs or bounds of extreme size.")
+
+
+def out_of_time() -> InputError:
+    """For a time limit that left nothing to report."""
+    return InputError(
+        "solver.time_limit_s ran out before any design met the targets and constraints. Raise it or remove it."
+    )
+
+
+def percent(share: float) -> str:
+    """A share, rounded down so that asking for it succeeds."""
+    return f"{math.floor(share * 1000 + 1e-7) / 10:.1f} %"
+
+
+def grown_to_target(problem: Problem) -> Sizes:
+    """A design that should meet the targets, for when time has run out."""
+    space, dispatcher = problem.space, SelfConsumption(problem)
+    is_backup = np.array([asset.IS_BACKUP for asset in space.assets for _ in asset.sizes])
+    backup_kw = max(problem.inputs.load_kw.max() - (problem.grid.firm_kw if problem.grid else 0.0), 0.0)
+
+    def grown(amount: float) -> Sizes:
+        sizes = np.where(is_backup, backup_kw, amount * np.array(space.each("typical")))
+        return space.largest(space.smallest(tuple(sizes.tolist())))
+
+    def enough(amount: float) -> bool:
+        return _is_enough(problem, _worst_period(dispatcher, grown(amount)))
+
+    low, high = 0.0, 0.0
+    while not enough(high) and high < _BOUNDLESS:
+        low, high = high, 2 * high or 1e-3
+    for _ in range(20 if problem.load.target and high else 0):
+        middle = (low + high) / 2
+        low, high = (low, middle) if enough(middle) else (middle, high)
+    return grown(high)
+
+
+def _short_of_target(problem: Problem, reachable: float, where: str, remedy: str) -> NoDesignError:
+    target = problem.load.target
+    wanted, relax = f"target.self_sufficiency is {100 * target:.6g} %, but", "Lower the target"
+    if not target:
+        wanted = "No PV is used:"
+    elif target != problem.scenario.target.self_sufficiency:
+        wanted = f"Off-grid, target.max_unmet asks for {100 * target:.6g} % of the load to be served, but"
+        relax = "Raise it, or add a generator"
+    return NoDesignError(
+        f"{wanted}{where} at most {percent(reachable)} is reachable. {relax}, or {remedy}.", reachable
+    )
+
+
+def _least(model: Model, expression: object) -> float | None:
+    """With no target, and no whole numbers."""
+    if model.problem.load.target:
+        model.whole.columns.lower[model.master.span(model.pyomo.required_kwh)] = -math.inf
+    search = WholeLp(model, math.inf, relaxed=True)
+    objective = search.program.vector(expression)
+    point = search.minimise(objective).point
+    return None if point is None else float(objective @ point)
+
+
+def _weakest(periods: Periods) -> Periods:
+    """Those that no other is below in every health. Whatever serves them serves the rest."""
+    healths, first = np.unique(np.array([np.ones(len(periods)), *periods.health.values()]).T, True, axis=0)
+    return periods.only(
+        [at for own, at in zip(healths, first, strict=True) if (healths <= own).all(axis=1).sum() == 1]
+    )
+
+
+def _caps(problem: Problem) -> dict[str, float]:
+    budget, firm_kw = (
+        problem.scenario.project.max_upfront_cost,
+        problem.grid.firm_kw if problem.grid else math.inf,
+    )
+    caps = {"grid.import_limit_kw": firm_kw, BUDGET: math.inf if budget is None else budget}
+    caps |= {size.setting("max"): size.highest for asset in problem.assets for size in asset.sizes}
+    return {key: cap for key, cap in caps.items() if cap < math.inf}
+
+
+def _is_enough(problem: Problem, reached: float) -> bool:
+    return (reached > 0 or not problem.is_ratio) and reached >= problem.load.target - _SLACK
+
+
+def _reachable(problem: Problem) -> float:
+    # More of any size never delivers less, so the largest design allowed reaches furthest.
+    space = problem.space
+    boundless = space.smallest(tuple(_BOUNDLESS * size for size in space.each("typical")))
+    return _worst_period(SelfConsumption(problem), space.largest(boundless))
+
+
+def _worst_period(dispatcher: SelfConsumption, sizes: Sizes) -> float:
+    return float(dispatcher.off_grid(sizes, may_rest=False).self_sufficiency.min())
+
+
+def _remedy(problem: Problem, reachable: float) -> str:
+    options: dict[str, tuple[Asset, dict[str, float | None]]] = {}
+    for asset in (asset for asset in problem.assets if not asset.IS_BACKUP):
+        for size in (size for size in asset.sizes if size.highest < math.inf):
+            options[f"raise {size.setting('max')} (now {size.highest:g})"] = (
+                asset,
+                {f"max_{size.measure}": None},
+            )
+    battery, keys = problem.batteries[0], problem.batteries[0].section
+    if problem.scenario.battery is None:
+        options["add a battery section"] = battery, {"max_kwh": None, "max_kw": None}
+    if keys.max_hours and keys.max_kw is not None:
+        options[f"raise {battery.key}.max_hours (now {keys.max_hours:g})"] = battery, {"max_hours": None}
+    if keys.min_hours and keys.max_kwh is not None:
+        options[f"lower {battery.key}.min_hours (now {keys.min_hours:g})"] = battery, {"min_hours": 0.0}
+
+    gains = {}
+    for option, (asset, changes) in options.items():
+        relaxed = replace(asset, section=asset.section.model_copy(update=changes))
+        assets = tuple(relaxed if each is asset else each for each in problem.space.assets)
+        gains[option] = _reachable(replace(problem, space=replace(problem.space, assets=assets)))
+    if sufficient := [option for option, gain in gains.items() if _is_enough(problem, gain)]:
+        return ", or ".join(sufficient)
+    if not options:
+        return f"lower {battery.key}.self_discharge_per_day"
+    steps = [
+        f"{option} for up to {percent(gain)}" if gain > reachable + 1e-3 else option
+        for option, gain in gains.items()
+    ]
+    return f"relax more than one bound: {'; '.join(steps)}"

@@ -1,0 +1,21 @@
+"""The `full` method: the model with every step's dispatch, as one LP."""
+
+from dataclasses import replace
+
+from sizing.lp.highs import LARGE_TOLERANCE, Lp, Solution
+from sizing.model.compiled import Model
+from sizing.scenario.arrays import Floats
+
+
+class WholeLp:
+    """By interior point where the LP is large, and by HiGHS otherwise. `relaxed` ignores whole numbers."""
+
+    def __init__(self, model: Model, deadline: float, relaxed: bool = False) -> None:
+        self.model, self.program, self.deadline = model, model.whole, deadline
+        columns = replace(self.program.columns, integer=self.program.columns.integer & (not relaxed))
+        rows = [*self.program.rows(model.master_constraints()), *model.dispatch_rows]
+        self.lp = Lp(columns, rows, LARGE_TOLERANCE, is_ratio=model.problem.is_ratio, interior=True)
+
+    def minimise(self, objective: Floats, over: Floats | None = None, gap: float = 0.0) -> Solution:
+        """One solve, which leaves no gap."""
+        return self.lp.minimise(objective, over, self.deadline)
