@@ -66,7 +66,7 @@ def for_peer(scenario: sizing.Scenario) -> tuple[pd.DataFrame, dict[str, Any]]:
     series = {
         "time": inputs.times.tz_localize(None),
         "load_kw": inputs.load_kw,
-        "pv_kw_per_kwp": inputs.yield_kw_per_kwp,
+        "pv_kw_per_kwp": inputs.yields["pv"],
     }
     if inputs.tariff:
         series |= {"import_price": inputs.tariff.import_price, "export_price": inputs.tariff.export_price}

@@ -39,7 +39,7 @@ def battery_alone(
             raise InputError(f"An override replaces {key}, which is already given as {given}. Remove it.")
     if not isinstance(data.get("project"), dict | None):
         raise InputError("project is a section. Set one of its keys, such as project.years.")
-    filled = fill_from_models(data, {"battery": (Path(),)})
+    filled = fill_from_models(data, lambda _: (Path(),))
     data, assumptions = filled.data, filled.assumptions
     try:
         battery = Battery.model_validate(data["battery"])
@@ -65,4 +65,6 @@ def battery_alone(
         faults = faults or faults_of(error, BatteryAlone)
     if faults:
         raise input_error(faults, lambda key: filled.places.get(key, ""))
+    if keys.battery.fixed_cost:
+        assumptions.append("battery.fixed_cost is left out, since the figures are for each kW of any size.")
     return keys, assumptions

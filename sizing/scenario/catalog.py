@@ -7,15 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from sizing.errors import InputError
+from sizing.scenario.assets import KINDS
 from sizing.scenario.fields import number, resolve_path
-from sizing.scenario.sections import Battery, Pv
+from sizing.scenario.sections import Ageing
 from sizing.scenario.shipped import shipped
 from sizing.scenario.text import suggestion
 from sizing.scenario.yamlfile import Document, read_document
 
-_KEYS = {
-    "pv": set(Pv.model_fields) - {"model", "exchange_rate", *Pv.KINDS},
-    "battery": set(Battery.model_fields) - {"model", "exchange_rate"},
+MODEL_KEYS = {
+    kind: set(schema.model_fields) - {"name", "model", "exchange_rate", *getattr(schema, "KINDS", ())}
+    for kind, schema in KINDS.items()
+    if issubclass(schema, Ageing)
 }
 _ABOUT = ("kind", "name", "description", "currency", "source", "year")
 ASSUMED = "assumption"
@@ -38,7 +40,7 @@ class Figure:
 
 @dataclass(frozen=True)
 class Model:
-    """A named set of figures for the `pv` or `battery` section."""
+    """A named set of figures for one kind of asset."""
 
     name: str
     kind: str
@@ -50,7 +52,7 @@ class Model:
 
 def is_money(key: str) -> bool:
     """Whether a key's value is in the scenario's currency."""
-    return key.startswith(("capex_", "om_"))
+    return key.startswith(("capex_", "om_")) or key == "fixed_cost"
 
 
 @cache
@@ -91,8 +93,8 @@ def _read_model(path: Path, name: str, kind: str | None) -> Model:
     document = read_document(path)
     data = document.data
     kind = str(data.get("kind", kind or ("battery" if "capex_per_kwh" in data else "pv"))).lower()
-    if kind not in _KEYS:
-        raise InputError(f"{document.place(('kind',))}: kind is {kind!r}. Give pv or battery.")
+    if kind not in MODEL_KEYS:
+        raise InputError(f"{document.place(('kind',))}: kind is {kind!r}. Give {' or '.join(MODEL_KEYS)}.")
     figures = {key: _figure(key, kind, document) for key in data if key not in _ABOUT}
     description, currency = (_text(data.get(key)) for key in ("description", "currency"))
     return Model(name, kind, description or "", currency, figures, document)
@@ -104,8 +106,10 @@ def _text(value: Any) -> str | None:
 
 def _figure(key: str, kind: str, document: Document) -> Figure:
     place, entry = document.place((key,)), document.data[key]
-    if key not in _KEYS[kind]:
-        hint = suggestion(key, [*_KEYS[kind], *_ABOUT]) or f"A model takes the keys of the {kind} section."
+    if key not in MODEL_KEYS[kind]:
+        hint = (
+            suggestion(key, [*MODEL_KEYS[kind], *_ABOUT]) or f"A model takes the keys of the {kind} section."
+        )
         raise InputError(f"{place}: unknown key {key}. {hint}")
     if not isinstance(entry, dict):
         entry = {"value": entry}

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from sizing.scenario.assets import sections_in, with_own_sections
+
 
 @dataclass(frozen=True)
 class EarlierRun:
@@ -25,11 +27,12 @@ class EarlierRun:
 
     def making_way(self, data: dict[str, Any], changed: set[str]) -> tuple[dict[str, Any], "EarlierRun"]:
         """The data without the figures of any model about to be changed, and what will still hold of it."""
-        data, stale = dict(data), set(changed)
-        for kind in ("pv", "battery"):
-            if {f"{kind}.model", f"{kind}.exchange_rate"} & changed and isinstance(data.get(kind), dict):
-                own = {key for key in self.from_models if key.startswith(f"{kind}.")}
-                data[kind] = {key: value for key, value in data[kind].items() if f"{kind}.{key}" not in own}
+        data, stale = with_own_sections(data), set(changed)
+        for asset, section in sections_in(data).items():
+            if {f"{asset}.model", f"{asset}.exchange_rate"} & changed:
+                own = {key for key in self.from_models if key.startswith(f"{asset}.")}
+                for key in own:
+                    section.pop(key.removeprefix(f"{asset}."), None)
                 stale |= own
 
         def holds(key: str) -> bool:

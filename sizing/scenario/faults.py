@@ -1,13 +1,14 @@
 """Turning pydantic's findings into messages that name the place, the key and the remedy."""
 
 import typing
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from sizing.errors import InputError
+from sizing.scenario.assets import KINDS
 from sizing.scenario.fields import SIBLING, KeyFault, shown
 from sizing.scenario.text import suggestion
 from sizing.scenario.yamlfile import KeyPath
@@ -17,16 +18,17 @@ _MOST_SHOWN = 20
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing wrong under one key."""
+    """One thing wrong under one key. `at` places a list's item that has no key."""
 
     key: KeyPath
     message: str
+    at: KeyPath = ()
 
 
 def input_error(faults: list[Fault], place: Callable[[KeyPath], str]) -> InputError:
     """All faults in one error, a line each."""
     lines = [
-        ": ".join(part for part in (place(fault.key), dotted(fault.key), fault.message) if part)
+        ": ".join(part for part in (place(fault.at or fault.key), dotted(fault.key), fault.message) if part)
         for fault in faults[:_MOST_SHOWN]
     ]
     if len(faults) > _MOST_SHOWN:
@@ -70,13 +72,15 @@ def _fault(details: ErrorDetails, schema: type[BaseModel]) -> Fault:
         return Fault(key, str(cause))
     if kind in ("extra_forbidden", "invalid_key") and str(key[-1]).isdecimal():
         return Fault(key, "unknown key. A comma inside braces starts a new one; write decimals with a point.")
+    if kind == "extra_forbidden" and len(key) == 2 and key[0] in KINDS and isinstance(found, dict):
+        return Fault(key, f"unknown key. {_nearest_key(key, schema)} {_not_a_list(str(key[0]))}")
     if kind == "extra_forbidden":
         return Fault(key, f"unknown key. {_nearest_key(key, schema)}")
     if kind == "missing":
-        section = _section_at(key, schema)
-        if section is not None:
+        if _section_at(key, schema) is not None:
             return Fault(key, "this section is required. `sizing init` writes a scenario that has it.")
-        or_model = ", or name a model from `sizing models`" * (key[0] in ("pv", "battery") and len(key) == 2)
+        holder = _section_at(key[:-1], schema) or schema
+        or_model = ", or name a model from `sizing models`" * ("model" in holder.model_fields)
         return Fault(key, f"this key is required. Add it{or_model}.")
     if kind == "literal_error":
         options = details["ctx"]["expected"].replace("'", "")
@@ -92,11 +96,16 @@ def _fault(details: ErrorDetails, schema: type[BaseModel]) -> Fault:
     return Fault(key, f"found {shown(found)}. {remedy}")
 
 
+def _not_a_list(kind: str) -> str:
+    return f"A name only goes into a key where {kind} is a list, with a dash before each named section."
+
+
 def _section_at(key: KeyPath, schema: type[BaseModel]) -> type[BaseModel] | None:
     section: type[BaseModel] | None = schema
-    for part in key:
+    for depth, part in enumerate(key):
         if section is not None and isinstance(part, str):
-            section = subsections(section).get(part)
+            is_name = depth == 1 and key[0] in KINDS and part not in section.model_fields
+            section = section if is_name else subsections(section).get(part)
     return section
 
 
@@ -112,11 +121,28 @@ def _nearest_key(key: KeyPath, schema: type[BaseModel]) -> str:
     return " ".join(filter(None, hints)) or f"The keys here are: {', '.join(siblings)}."
 
 
-def unknown_key(key: str, schema: type[BaseModel]) -> str | None:
-    """What is wrong with a dotted key, if the schema has no such key."""
+def not_in_list(kind: str, name: str, names: Collection[str]) -> str:
+    """Why a key reaches no section of a list, and the remedy."""
+    known = f"{kind} is a list of {', '.join(names)}"
+    if name in KINDS[kind].model_fields:
+        return f"{known}. Say which is meant, as in {kind}.{next(iter(names), 'NAME')}.{name}."
+    hint = (
+        suggestion(name, names) or f"Use one of those, or add one with a whole section: {kind}.NAME={{...}}."
+    )
+    return f"{known}, and none is called {name}. {hint}"
+
+
+def unknown_key(key: str, schema: type[BaseModel], assets: Collection[str] = ()) -> str | None:
+    """What is wrong with a dotted key, if a scenario with the asset keys `assets` has no such key."""
     parts = tuple(key.split("."))
+    names = [asset.partition(".")[2] for asset in assets if asset.startswith(f"{parts[0]}.")]
     for depth, name in enumerate(parts):
         section = _section_at(parts[:depth], schema)
+        if depth == 1 and names:
+            may_be_new = len(parts) == 2 and name not in KINDS[parts[0]].model_fields
+            if name in names or may_be_new:
+                continue
+            return not_in_list(parts[0], name, names)
         if name.isdecimal():  # inside a list
             return None
         if section is None:

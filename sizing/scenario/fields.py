@@ -142,10 +142,11 @@ def folders_for(info: ValidationInfo, key: str, section: str) -> tuple[Path, ...
     if context.get("is_record"):
         return ()
     folder = context.get("folder", Path())
+    section = context.get("section", section)  # of an asset in a list
     # A path typed beside the command may also be relative to where it was typed.
     typed = any(
-        name.split(".")[0] == section
-        and name.split(".")[-1] in (key, section, "import_price", "export_price")
+        f"{section}.".startswith(f"{name}.")
+        or (name.startswith(f"{section}.") and name.split(".")[-1] in (key, "import_price", "export_price"))
         for name in context.get("overridden", ())
     )
     return (folder, Path()) if typed else (folder,)
@@ -158,7 +159,8 @@ def twelve(value: Any) -> Any:
     return tuple(value)
 
 
-def _label(value: Any) -> str:
+def label(value: Any) -> str:
+    """A name, from text or from what YAML took for a number."""
     if isinstance(value, bool) or not isinstance(value, str | int | float | date) or not str(value).strip():
         raise ValueError(f"found {shown(value)}. Give a name, in quotes if need be.")
     return str(value).strip()
@@ -171,7 +173,7 @@ Share = Annotated[float, fraction(lambda x: 0 <= x <= 1, "from 0 to 1")]
 Efficiency = Annotated[float, fraction(lambda x: 0 < x <= 1, "above 0, up to 1")]
 PriceFraction = Annotated[float, fraction(lambda x: 0 <= x <= 2, "from 0 to 2")]
 Life = Annotated[int, whole(1, 1000)]
-Label = Annotated[str, BeforeValidator(_label)]
+Label = Annotated[str, BeforeValidator(label)]
 
 
 def not_below(*low_keys: str) -> AfterValidator:

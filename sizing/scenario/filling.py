@@ -1,12 +1,13 @@
-"""Filling the `pv` and `battery` sections from their models, in one currency."""
+"""Filling the asset sections from their models, in one currency."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from sizing.scenario.catalog import Model, find_model, is_money
+from sizing.scenario.assets import kind_of, sections_in, with_own_sections
+from sizing.scenario.catalog import MODEL_KEYS, Model, find_model, is_money
 from sizing.scenario.faults import Fault
 from sizing.scenario.fields import number
 from sizing.scenario.yamlfile import KeyPath
@@ -22,42 +23,44 @@ class Filled:
     places: dict[KeyPath, str] = field(default_factory=dict)  # of the keys that a model gave
     sources: dict[str, str] = field(default_factory=dict)  # of the same keys, in words
 
+    def refuse(self, asset: str, key: str, message: str) -> None:
+        """Record a fault under one key of an asset."""
+        self.faults.append(Fault((*asset.split("."), key), message))
 
-def fill_from_models(data: dict[str, Any], folders: Mapping[str, tuple[Path, ...]]) -> Filled:
-    """Apply each section's `model`; `folders` says where that section's model file may be."""
-    filled, models = Filled(dict(data)), []
-    for kind in folders:
-        section = data.get(kind)
-        if not isinstance(section, dict):
+
+def fill_from_models(data: dict[str, Any], folders: Callable[[str], tuple[Path, ...]]) -> Filled:
+    """Apply each section's `model`; `folders` says where the model file of an asset's key may be."""
+    filled, models = Filled(with_own_sections(data)), {}
+    sections = sections_in(filled.data)
+    for asset, section in sections.items():
+        if kind_of(asset) not in MODEL_KEYS:
             continue
         if section.get("model") is None:
             if section.get("exchange_rate") is not None:
-                filled.faults.append(
-                    Fault((kind, "exchange_rate"), "it only converts a model's prices. Remove it.")
-                )
+                filled.refuse(asset, "exchange_rate", "it only converts a model's prices. Remove it.")
             continue
         try:
-            models.append(find_model(section["model"], kind, folders[kind]))
+            models[asset] = find_model(section["model"], kind_of(asset), folders(asset))
         except ValueError as error:
-            filled.faults.append(Fault((kind, "model"), " ".join(str(error).split())))
+            filled.refuse(asset, "model", " ".join(str(error).split()))
     # A model that names no currency comes last, once it is known what its prices are taken as.
-    for model in sorted(models, key=lambda model: model.currency is None):
-        _fill(filled, model, has_currency=data.get("currency") is not None)
+    for asset in sorted(models, key=lambda asset: models[asset].currency is None):
+        _fill(filled, asset, sections[asset], models[asset], has_currency=data.get("currency") is not None)
+    filled.assumptions = list(dict.fromkeys(filled.assumptions))
     return filled
 
 
-def _fill(filled: Filled, model: Model, has_currency: bool) -> None:
-    kind, section = model.kind, filled.data[model.kind]
+def _fill(filled: Filled, asset: str, section: dict[str, Any], model: Model, has_currency: bool) -> None:
     taken = {key: figure for key, figure in model.figures.items() if section.get(key) is None}
     values = {key: figure.value for key, figure in taken.items()}
     prices = [key for key in values if is_money(key) and values[key]]
     if prices:
-        rate = _exchange_rate(filled, model, prices, has_currency)
+        rate = _exchange_rate(filled, asset, section.get("exchange_rate"), model, prices, has_currency)
         values |= {key: values[key] * rate for key in prices}
-    filled.data[kind] = section | values | {"model": model.name}
-    filled.places |= {(kind, key): model.document.place((key,)) for key in taken}
-    filled.sources |= {f"{kind}.{key}": cited(model, key) for key in taken}
-    filled.assumptions += _notes(model, section)
+    filled.places |= {(*asset.split("."), key): model.document.place((key,)) for key in taken}
+    filled.sources |= {f"{asset}.{key}": cited(model, key) for key in taken}
+    filled.assumptions += _notes(model, section, f"{asset}." * ("." in asset))
+    section |= values | {"model": model.name}
 
 
 def cited(model: Model, key: str) -> str:
@@ -67,13 +70,13 @@ def cited(model: Model, key: str) -> str:
     return f"Model {model.name}: {source}" + f" ({figure.year})" * bool(figure.year and not figure.assumed)
 
 
-def _notes(model: Model, section: dict[str, Any]) -> list[str]:
+def _notes(model: Model, section: dict[str, Any], prefix: str) -> list[str]:
     """The model's figures that no source backs, and those that the section's own keys replace."""
     assumed, replaced, empty = [], [], []
     for key, figure in model.figures.items():
         own = section.get(key)
         if isinstance(own, str | Real) and own != figure.value:
-            replaced.append(f"{key} = {own}")
+            replaced.append(f"{prefix}{key} = {own}")
         elif figure.value is None:
             empty.append(key)
         elif figure.assumed:
@@ -87,14 +90,15 @@ def _notes(model: Model, section: dict[str, Any]) -> list[str]:
     return [f"{opening}: {', '.join(keys)}." for opening, keys in notes.items() if keys]
 
 
-def _exchange_rate(filled: Filled, model: Model, prices: list[str], has_currency: bool) -> float:
-    kind, currency = model.kind, filled.data.get("currency")
-    rate = filled.data[kind].get("exchange_rate")
+def _exchange_rate(
+    filled: Filled, asset: str, rate: Any, model: Model, prices: list[str], has_currency: bool
+) -> float:
+    currency = filled.data.get("currency")
     same = model.currency is not None and str(currency).strip().upper() == model.currency.upper()
     if rate is not None:
         if same or not has_currency:
             message = "it needs a top-level currency that differs from the model's. Set that, or remove this."
-            filled.faults.append(Fault((kind, "exchange_rate"), message))
+            filled.refuse(asset, "exchange_rate", message)
         try:
             return number(rate)
         except ValueError:
@@ -109,8 +113,8 @@ def _exchange_rate(filled: Filled, model: Model, prices: list[str], has_currency
         other = "the scenario" if has_currency else "the other model"
         message = (
             f"{model.name} is priced in {model.currency}, but {other} in {currency}. Set currency: "
-            f"{currency} and "
-            f"{kind}.exchange_rate ({currency} for 1 {model.currency}), or give {', '.join(prices)} yourself."
+            f"{currency} and {asset}.exchange_rate ({currency} for 1 {model.currency}), or give "
+            f"{', '.join(prices)} yourself."
         )
-        filled.faults.append(Fault((kind, "model"), message))
+        filled.refuse(asset, "model", message)
     return 1.0

@@ -4,18 +4,20 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from sizing.scenario.assets import KINDS, is_list, items_by_name
 from sizing.scenario.faults import dotted
 from sizing.scenario.yamlfile import KeyPath
 
 ABSENT = object()
-_WITHOUT = {"grid": "is off-grid", "battery": "has no battery", "generator": "has no generator"}
+_WITHOUT = {"grid": "is off-grid", **{kind: f"has no {kind}" for kind in KINDS}}
 
 
 def value_at(data: Any, key: Iterable[str | int]) -> Any:
     """The value under a key of nested sections and lists, or `ABSENT`."""
     for name in key:
         if isinstance(data, list) and not str(name).isdecimal():
-            data = data[0] if len(data) == 1 else None  # a lone price rule may be written with no list
+            # A lone price rule may be written with no list.
+            data = items_by_name(data) or (data[0] if len(data) == 1 else None)
         if isinstance(data, list) and int(name) < len(data):
             data = data[int(name)]
         elif isinstance(data, dict) and name in data:
@@ -38,10 +40,14 @@ def empty_key_note(place: str, key: KeyPath, resolved: Mapping[str, Any]) -> str
 def added_section_notes(
     before: Mapping[str, Any], after: Mapping[str, Any], keys: Iterable[str]
 ) -> list[str]:
-    """A note for each grid, battery or generator that the overrides `keys` brought into being."""
+    """A note for each grid or kind of asset that the overrides `keys` brought into being."""
     return [
         f"The scenario {without}, but {', '.join(sorted(key for key in keys if key.split('.')[0] == name))} "
         f"adds a {name}. The figures are for a system with one."
         for name, without in _WITHOUT.items()
-        if before.get(name) is None and after.get(name) is not None
+        if _is_none(before.get(name)) and not _is_none(after.get(name))
     ]
+
+
+def _is_none(section: Any) -> bool:
+    return section is None or (is_list(section) and not section)

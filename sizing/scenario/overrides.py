@@ -9,12 +9,14 @@ from pydantic import BaseModel
 
 from sizing.errors import InputError
 from sizing.scenario.arrays import Numbers, is_series
+from sizing.scenario.assets import KINDS, is_list, items_by_name, kind_of, name_in, sections_in
+from sizing.scenario.faults import not_in_list
+from sizing.scenario.sections import Asset
 from sizing.scenario.shipped import built_in_weather
-from sizing.scenario.sources import ARRAY_KEYS, Load, PvSource
+from sizing.scenario.sources import ARRAY_KEYS, Load, Source
 from sizing.scenario.yamlfile import parse_value
 
-_SOURCES = (Load, PvSource)
-_SECTIONS = ("project", "load", "pv", "battery", "target", "grid", "generator", "solver", "neighbours")
+_SECTIONS = ("project", "load", "target", "grid", "solver", "neighbours", *KINDS)
 
 
 def parse_settings(settings: list[str]) -> dict[str, Any]:
@@ -43,7 +45,7 @@ def plain_copy(data: Any) -> Any:
         data = {name: getattr(data, name) for name in data.model_fields_set}
     if isinstance(data, Mapping):
         return {str(key): plain_copy(value) for key, value in data.items()}
-    if isinstance(data, list) and any(isinstance(item, Mapping) for item in data[:1]):
+    if isinstance(data, list | tuple) and any(isinstance(item, Mapping | Asset) for item in data[:1]):
         return [plain_copy(item) for item in data]
     return data if isinstance(data, Numbers) or not is_series(data) else copy.deepcopy(data)
 
@@ -57,12 +59,47 @@ def apply_overrides(data: dict[str, Any], overrides: Mapping[str, Any]) -> dict[
         changed["load"] = {"file": changed["load"]}
     _drop_replaced_keys(changed, overrides)
     for key, value in overrides.items():
-        _set(changed, str(key).split("."), plain_copy(value))
+        path, own = str(key).split("."), plain_copy(value)
+        if _is_into_a_list(changed, path, own):
+            _set_in_list(changed, path, own)
+        else:
+            _set(changed, path, own)
     return changed
 
 
-def _set(holder: Any, key: list[str], value: Any) -> None:
-    for depth, name in enumerate(key):
+def _is_into_a_list(data: dict[str, Any], key: list[str], value: Any) -> bool:
+    if key[0] not in KINDS or len(key) < 2:
+        return False
+    given = data.get(key[0])
+    if is_list(given) and not given:
+        given = data[key[0]] = None
+    if given is None:  # a name with a whole section starts a list
+        return len(key) == 2 and isinstance(value, dict) and key[1] not in KINDS[key[0]].model_fields
+    return is_list(given)
+
+
+def _set_in_list(data: dict[str, Any], key: list[str], value: Any) -> None:
+    kind, name = key[:2]
+    items, refusal = list(data.get(kind) or ()), f"{'.'.join(key)} cannot be set"
+    named, is_whole = items_by_name(items), len(key) == 2 and isinstance(value, dict)
+    if name not in named and (not is_whole or name in KINDS[kind].model_fields):
+        raise InputError(f"{refusal}: {not_in_list(kind, name, named)}")
+    if len(key) > 2:
+        _set(named[name], key, value, start=2)
+    elif value is None:
+        data[kind] = [item for item in items if item is not named[name]]
+    elif not is_whole:
+        raise InputError(f"{refusal}: it is a section. Set one of its keys, such as {kind}.{name}.max_kw.")
+    elif name_in(value) not in (None, name):
+        raise InputError(f"{refusal}: its section is named {name_in(value)}. Leave that name out.")
+    else:
+        section = value | {"name": name}
+        replaced = [section if name_in(item) == name else item for item in items]
+        data[kind] = replaced if name in named else [*items, section]
+
+
+def _set(holder: Any, key: list[str], value: Any, start: int = 0) -> None:
+    for depth, name in enumerate(key[start:], start):
         is_last, parent = depth == len(key) - 1, ".".join(key[:depth])
         place: Any = name
         if isinstance(holder, list) and name.isdecimal() and int(name) < len(holder):
@@ -81,31 +118,30 @@ def _set(holder: Any, key: list[str], value: Any) -> None:
 
 
 def _drop_replaced_keys(data: dict[str, Any], overrides: Mapping[str, Any]) -> None:
+    given = [str(key) for key, value in overrides.items() if value is not None]
+    for key, section in {"load": data.get("load"), **sections_in(data)}.items():
+        schema: type = KINDS.get(kind_of(key), Load)
+        named = {name.removeprefix(f"{key}.").split(".")[0] for name in given if name.startswith(f"{key}.")}
+        if named and isinstance(section, dict) and issubclass(schema, Source):
+            _drop_old_source(section, schema, named, overrides.get(f"{key}.weather"))
+    scales = ("annual_kwh", "peak_kw", "monthly_kwh")
+    if any(f"load.{key}" in given for key in scales) and isinstance(data.get("load"), dict):
+        data["load"] |= dict.fromkeys(scales)
+
+
+def _drop_old_source(section: dict[str, Any], source: type[Source], named: set[str], weather: Any) -> None:
     # Naming a new kind of source drops the old one's keys: a meter file must not inherit
     # the annual_kwh of the profile that it replaces.
-    given = {".".join(str(key).split(".")[:2]) for key, value in overrides.items() if value is not None}
-    for source in _SOURCES:
-        section = data.get(source.SECTION)
-        if not isinstance(section, dict):
-            continue
-        old = next((kind for kind in source.KINDS if section.get(kind) is not None), None)
-        new = next((kind for kind in source.KINDS if f"{source.SECTION}.{kind}" in given), None)
-        built_in = [
-            str(name).lower() in built_in_weather()
-            for name in (section.get("weather"), overrides.get("pv.weather"))
-        ]
-        if (
-            old is None
-            or new is None
-            or (new in source.KINDS[old] and not built_in[0])
-            or (new == old and not built_in[1])
-        ):
-            continue
-        kept = (
-            set(source.KINDS[new]) & {old, *source.KINDS[old]} & {*ARRAY_KEYS, *["site"] * (not built_in[1])}
-        )
-        for key in source.source_keys() - kept:
-            section.pop(key, None)
-    scales = ("annual_kwh", "peak_kw", "monthly_kwh")
-    if given & {f"load.{key}" for key in scales} and isinstance(data.get("load"), dict):
-        data["load"] |= dict.fromkeys(scales)
+    old = next((kind for kind in source.KINDS if section.get(kind) is not None), None)
+    new = next((kind for kind in source.KINDS if kind in named), None)
+    built_in = [str(name).lower() in built_in_weather() for name in (section.get("weather"), weather)]
+    if (
+        old is None
+        or new is None
+        or (new in source.KINDS[old] and not built_in[0])
+        or (new == old and not built_in[1])
+    ):
+        return
+    kept = set(source.KINDS[new]) & {old, *source.KINDS[old]} & {*ARRAY_KEYS, *["site"] * (not built_in[1])}
+    for key in source.source_keys() - kept:
+        section.pop(key, None)

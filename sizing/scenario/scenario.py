@@ -9,16 +9,19 @@ from typing import Any, Literal
 from pydantic import Field, PrivateAttr, ValidationError, field_validator
 
 from sizing.errors import InputError
+from sizing.scenario.assets import KINDS, assets_of, sections_in
+from sizing.scenario.conflicts import conflicts_in
 from sizing.scenario.earlier import EarlierRun
-from sizing.scenario.faults import Fault, dotted, faults_of, input_error
+from sizing.scenario.faults import dotted, faults_of, input_error
 from sizing.scenario.fields import Label, Section, shown
 from sizing.scenario.filling import Filled, fill_from_models
 from sizing.scenario.grid import UNWRITTEN_KEYS, Grid
+from sizing.scenario.lists import validated_assets, well_named, with_lines_by_name
 from sizing.scenario.omissions import added_section_notes, empty_key_note, value_at
 from sizing.scenario.origins import MODELS, sources_of
 from sizing.scenario.overrides import apply_overrides, plain_copy
 from sizing.scenario.sections import Battery, Generator, Neighbours, Project, Pv, Solver, Target
-from sizing.scenario.sources import Load
+from sizing.scenario.sources import Load, Source
 from sizing.scenario.yamlfile import Document, KeyPath, read_document
 
 FORMAT_VERSION = 1
@@ -47,6 +50,9 @@ class _Origin:
         overridden = self.overridden | set(map(str, overrides))
         return replace(self, document=document, overridden=overridden, earlier=earlier)
 
+    def model_folders(self, asset: str) -> tuple[Path, ...]:
+        return (self.folder, Path()) if f"{asset}.model" in self.overridden else (self.folder,)
+
     def place(self, key: KeyPath) -> str:
         name = f"{dotted(key)}."
         unwritten = key not in self.document.lines
@@ -60,6 +66,7 @@ class Scenario(Section):
     """Everything that defines a sizing problem. Takes the keys of a scenario file, with sections as dicts.
 
     `load` may be a pandas Series or an array of kW, and `pv["series"]` one of kW for each kWp.
+    Each kind of asset is one section, or a list of sections with names.
     Raises `InputError` with every fault found.
     """
 
@@ -71,11 +78,11 @@ class Scenario(Section):
     """A label for all money. Default: the models' own."""
     project: Project
     load: Load
-    pv: Pv
-    battery: Battery | None = None
+    pv: Pv | tuple[Pv, ...] | None = None
+    battery: Battery | tuple[Battery, ...] | None = None
     target: Target = Field(default_factory=Target)
     grid: Grid | None = None
-    generator: Generator | None = None
+    generator: Generator | tuple[Generator, ...] | None = None
     solver: Solver = Field(default_factory=Solver)
     neighbours: Neighbours = Field(default_factory=Neighbours)
 
@@ -83,6 +90,8 @@ class Scenario(Section):
     _assumptions: tuple[str, ...] = PrivateAttr(default=())
     _from_models: tuple[str, ...] = PrivateAttr(default=())
     _sources: dict[str, str] = PrivateAttr(default_factory=dict)
+
+    _assets = field_validator(*KINDS, mode="wrap")(validated_assets)
 
     def __init__(self, /, **keys: Any) -> None:
         self._validate(_Origin(Document("", plain_copy(keys)), Path.cwd()))
@@ -103,9 +112,12 @@ class Scenario(Section):
     def to_dict(self) -> dict[str, Any]:
         """Every key as resolved, as JSON data that `Scenario(**data)` accepts."""
         data = self.model_dump(mode="json", by_alias=True, exclude_none=True)
-        for section in (self.load, self.pv):
-            for key in section.unused_keys():
-                data[section.SECTION].pop(key, None)
+        written = {"load": data["load"], **sections_in(data)}
+        for key, section in {"load": self.load, **assets_of(self)}.items():
+            for unused in section.unused_keys() if isinstance(section, Source) else ():
+                written[key].pop(unused, None)
+            if written[key].get("name") == key:
+                del written[key]["name"]
         return data
 
     @field_validator("version", mode="before")
@@ -115,49 +127,16 @@ class Scenario(Section):
             raise ValueError(f"found {shown(value)}, but this release reads version 1. Upgrade, or write 1.")
         return FORMAT_VERSION
 
-    def _conflicts(self) -> list[Fault]:
-        """Keys that are each valid, but not together."""
-        grid, faults = self.grid, []
-        if self.load.metered == "net" and not self.pv.existing_kw:
-            message = "a net meter needs the size of the PV behind it. Set pv.existing_kw, or remove this."
-            return [Fault(("load", "metered"), message)]
-        if self.objective != "npc":
-            total_cost_keys = {
-                ("generator",): self.generator is not None,
-                ("target", "max_unmet"): self.target.max_unmet is not None,
-                ("grid", "import_limit_kw"): grid and grid.import_limit_kw is not None,
-                ("grid", "charge_battery"): grid and grid.charge_battery,
-            }
-            message = (
-                f"{self.objective} counts only PV and battery, so it cannot weigh this. Set objective: npc, "
-                "or remove it."
-            )
-            return [Fault(key, message) for key, given in total_cost_keys.items() if given]
-        if self.project.ageing == "scaled":
-            faults.append(
-                Fault(("project", "ageing"), "scaled has no bills, which npc needs. Give average or yearly.")
-            )
-        if grid and self.target.max_unmet:
-            faults.append(
-                Fault(("target", "max_unmet"), "with a grid, all the load is served. Remove it, or the grid.")
-            )
-        return faults
-
     def _validate(self, origin: _Origin, is_record: bool = False) -> None:
-        folders = {
-            kind: (origin.folder, Path()) if f"{kind}.model" in origin.overridden else (origin.folder,)
-            for kind in ("pv", "battery")
-        }
-        filled = (
-            Filled(origin.document.data) if is_record else fill_from_models(origin.document.data, folders)
-        )
-        faults = list(filled.faults)
+        data, faults = well_named(origin.document.data)
+        filled = Filled(data) if is_record else fill_from_models(data, origin.model_folders)
+        faults += filled.faults
         context = {"folder": origin.folder, "overridden": origin.overridden, "is_record": is_record}
         try:
             self.__pydantic_validator__.validate_python(filled.data, self_instance=self, context=context)
         except ValidationError as error:
             # A model that was not found would have given the keys that are now missing.
-            unfilled = {fault.key[0] for fault in faults}
+            unfilled = {fault.key[:-1] for fault in filled.faults}
             faults += [
                 replace(
                     fault,
@@ -166,9 +145,9 @@ class Scenario(Section):
                     ),
                 )
                 for fault in faults_of(error, Scenario)
-                if not (fault.key and fault.key[0] in unfilled and "is required" in fault.message)
+                if not (fault.key[:-1] in unfilled and "is required" in fault.message)
             ]
-        if faults := faults or self._conflicts():
+        if faults := faults or conflicts_in(self):
             raise input_error(faults, lambda key: filled.places.get(key) or origin.place(key))
         self._origin, self._assumptions = origin, tuple(filled.assumptions)
         self._sources = origin.earlier.sources | filled.sources
@@ -176,11 +155,11 @@ class Scenario(Section):
             self._sources["currency"] = MODELS
         # A model's defaults count as its own, too.
         self._from_models = tuple(map(dotted, filled.places)) + tuple(
-            f"{kind}.{key}"
-            for kind, section in (("pv", self.pv), ("battery", self.battery))
-            if section and section.model
-            for key in type(section).model_fields
-            if key not in section.model_fields_set and getattr(section, key) is not None
+            f"{asset}.{key}"
+            for asset, section in assets_of(self).items()
+            if section.__dict__.get("model")
+            for key, value in section.__dict__.items()
+            if key not in section.model_fields_set and value is not None and key != "name"
         )
 
 
@@ -197,7 +176,7 @@ def load_scenario(path: str | PathLike[str], overrides: Mapping[str, Any] | None
     if "design" in document.data and isinstance(document.data.get("scenario"), dict):
         written = _origin_in(document, Path(path))
     else:
-        written = _Origin(document, Path(path).absolute().parent)
+        written = _Origin(with_lines_by_name(document), Path(path).absolute().parent)
     origin, data = written.overriding(overrides), written.document.data
     empty_keys = tuple(key for key in written.document.lines if value_at(data, key) is None)
     notes = added_section_notes(data, origin.document.data, origin.overridden)
@@ -213,7 +192,7 @@ def recorded_scenario(result: dict[str, Any], path: Path) -> Scenario:
 
 def _origin_in(result: Document, path: Path) -> _Origin:
     lines = {key[1:]: line for key, line in result.lines.items() if key[0] == "scenario"}
-    document = Document(result.name, result.data["scenario"], lines)
+    document = with_lines_by_name(Document(result.name, result.data["scenario"], lines))
     return _Origin(document, path.absolute().parent, earlier=EarlierRun.of(result.data))
 
 

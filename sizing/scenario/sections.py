@@ -1,9 +1,9 @@
 """The scenario's sections on money, equipment, targets and solving."""
 
 import math
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from sizing.scenario.fields import (
     Amount,
@@ -18,10 +18,11 @@ from sizing.scenario.fields import (
     Share,
     between,
     fraction,
+    label,
     not_below,
     whole,
 )
-from sizing.scenario.sources import PvSource
+from sizing.scenario.sources import OutputSource, PvSource
 
 MAX_PROJECT_YEARS = 100
 
@@ -37,6 +38,8 @@ class Project(Section):
     """VAT on purchases, salvage and `fixed_cost`. O&M is entered as paid."""
     fixed_cost: Amount = 0.0
     """Paid once in year 0, whatever the sizes."""
+    max_upfront_cost: Amount | None = None
+    """The most that may be paid in year 0: all purchases and fixed costs, with VAT."""
     salvage: bool = True
     """Credit the unused life of the last purchase in year N."""
     timing: Literal["end-of-year", "year-zero"] = "end-of-year"
@@ -46,36 +49,66 @@ class Project(Section):
 
 
 class Asset(Section):
-    """What PV and battery have in common."""
+    """Anything that is bought and sized."""
+
+    SECTION: ClassVar[str]
+
+    name: str = ""
+    """Required in a list, where keys reach the section by it. Default: its kind."""
+    fixed_cost: Amount = 0.0
+    """Paid with each purchase, only if its size is above 0. Before VAT."""
+    lifetime_years: Life
+    """Whole years until it is replaced."""
+    replacement_cost_fraction: PriceFraction = 1.0
+    """Price of a replacement, as a fraction of the first purchase."""
+
+    @field_validator("name", mode="before")
+    @classmethod
+    def usable_name(cls, value: Any) -> str:
+        """A name that can stand inside a dotted key."""
+        name = label(value)
+        if "." in name or "=" in name or not name.isprintable():
+            raise ValueError(
+                f"the name {name!r} cannot stand in a key. Write it on one line, with no . or =."
+            )
+        if name.isdecimal():
+            raise ValueError(f"the name {name} looks like a position. Add a letter, as in unit-{name}.")
+        if name in cls.model_fields:
+            raise ValueError(f"the name {name} is also a key of {cls.SECTION}. Choose another.")
+        return name
+
+    def model_post_init(self, _context: Any, /) -> None:
+        """Name a section that has no name after its kind."""
+        self.__dict__["name"] = self.name or self.SECTION
+
+
+class Ageing(Asset):
+    """An asset that ages, and whose figures a technology model can give."""
 
     model: Label | None = None
     """A name from `sizing models`, or a model file of your own. Keys beside it win."""
     exchange_rate: Positive | None = None
     """Units of the scenario's `currency` for one unit of the model's, where they differ."""
-    lifetime_years: Life
-    """Whole years until it is replaced."""
     degradation_per_year: Rate = 0.0
-    """Yearly loss of PV output, or of the battery's usable kWh."""
-    replacement_cost_fraction: PriceFraction = 1.0
-    """Price of a replacement, as a fraction of the first purchase."""
+    """Yearly loss of output, or of a battery's usable kWh."""
 
 
-class Pv(Asset, PvSource):
-    """The PV array: its output for each kWp, its costs and its bounds."""
+class Renewable(Ageing, OutputSource):
+    """An asset whose output for each kW is a series."""
 
     capex_per_kw: Amount
-    """Installed price for each kWp, before VAT."""
+    """Installed price for each kW (of PV, each kWp), before VAT."""
     om_per_kw_year: Amount = 0.0
-    """Yearly O&M for each kWp."""
+    """Yearly O&M for each kW."""
     min_kw: Amount = 0.0
-    """Smallest array allowed."""
+    """Smallest size allowed."""
     existing_kw: Amount = 0.0
-    """PV that is already there. It is part of the design and its bounds, and pays O&M and replacement but no
+    """What is already there. It is part of the design and its bounds, and pays O&M and replacement but no
     first purchase."""
     max_kw: Annotated[Amount, not_below("min_kw", "existing_kw")] | None = None
-    """Largest array allowed."""
+    """Largest size allowed."""
     unit_kw: Positive | None = None
-    """New PV comes in whole units of this size."""
+    """What is new comes in whole units of this size."""
 
     @model_validator(mode="after")
     def _bounds_agree(self) -> Self:
@@ -83,8 +116,14 @@ class Pv(Asset, PvSource):
         return self
 
 
-class Battery(Asset):
-    """The battery. Without this section there is none."""
+class Pv(Renewable, PvSource):
+    """A PV array: its output for each kWp, its costs and its bounds."""
+
+
+class Battery(Ageing):
+    """A battery. Without this section there is none."""
+
+    SECTION = "battery"
 
     capex_per_kwh: Amount
     """Installed price for each nameplate kWh, before VAT."""
@@ -136,19 +175,17 @@ class Battery(Asset):
         return self
 
 
-class Generator(Section):
+class Generator(Asset):
     """A diesel or biogas generator, which serves the load but does not charge the battery."""
+
+    SECTION = "generator"
 
     capex_per_kw: Amount
     """Installed price for each kW, before VAT."""
     cost_per_kwh: Amount
     """Fuel and wear for each kWh. It does not escalate."""
-    lifetime_years: Life
-    """Whole years until it is replaced."""
     om_per_kw_year: Amount = 0.0
     """Yearly O&M for each kW."""
-    replacement_cost_fraction: PriceFraction = 1.0
-    """Price of a replacement, as a fraction of the first purchase."""
     min_kw: Amount = 0.0
     """Smallest rating allowed."""
     max_kw: Annotated[Amount, not_below("min_kw")] | None = None

@@ -158,8 +158,8 @@ class Load(Source):
     """Which seasons a built-in shape follows. Default: the PV site's, else north."""
     metered: Literal["gross", "net"] = "gross"
     """`gross`: the values are all that the site uses. `net`: they are what crossed the meter of a site with
-    `pv.existing_kw`, with export negative or in `export_column`. The load is then import - export + that
-    PV's output."""
+    `existing_kw`, with export negative or in `export_column`. The load is then import - export + the output
+    of all that is already there."""
     export_column: Label | None = None
     """Under `metered: net`, the column or register that holds the export. Default: the one named so."""
 
@@ -177,7 +177,19 @@ class Load(Source):
         return self
 
 
-class PvSource(Source):
+class OutputSource(Source):
+    """Where an asset's AC output comes from."""
+
+    KINDS: ClassVar[dict[str, tuple[str, ...]]] = {
+        "file": (*FILE_KEYS, "rated_kw"),
+        "series": (*SERIES_KEYS, "rated_kw"),
+    }
+
+    rated_kw: Positive | None = None
+    """The rating that produced `file` or `series`, where the file does not say."""
+
+
+class PvSource(OutputSource):
     """Where the array's AC output comes from."""
 
     SECTION = "pv"
@@ -189,8 +201,6 @@ class PvSource(Source):
         "site": ARRAY_KEYS,
     }
 
-    rated_kw: Positive | None = None
-    """The kWp that produced `file` or `series`, where the file does not say."""
     weather: Label | None = None
     """A weather file, or the name of a built-in site."""
     site: Site | None = None

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from sizing.atomic import protect_input
-from sizing.scenario.catalog import Model, find_model
+from sizing.scenario.assets import kind_of, sections_in
+from sizing.scenario.catalog import MODEL_KEYS, Model, find_model
 from sizing.scenario.omissions import ABSENT, added_section_notes, value_at
 from sizing.scenario.overrides import covers
 from sizing.scenario.scenario import Scenario
-from sizing.scenario.sections import Battery, Pv
 from sizing.scenario.sources import PvSource
 
 NO_BATTERY = "none"  # in a study, the model that stands for no battery
@@ -25,21 +25,22 @@ def with_overrides(scenario: Scenario, overrides: Mapping[str, Any]) -> tuple[Sc
     same. Bounds stay, and so do overrides. The scenario's own model keeps the keys beside it.
     """
     origin, changes, warnings = scenario._origin, dict(overrides), []
-    if changes.get("battery.model") == NO_BATTERY:
-        changes = {key: value for key, value in changes.items() if not key.startswith("battery.")}
-        changes["battery"] = None
-    for kind, schema in (("pv", Pv), ("battery", Battery)):
-        section, name = origin.document.data.get(kind), changes.get(f"{kind}.model")
-        if name is None or not isinstance(section, dict):
+    sections = sections_in(origin.document.data)
+    for asset in ("battery", *sections):
+        if kind_of(asset) == "battery" and changes.get(f"{asset}.model") == NO_BATTERY:
+            changes = {key: value for key, value in changes.items() if not covers(asset, key)} | {asset: None}
+    for asset, section in sections.items():
+        kind, name = kind_of(asset), changes.get(f"{asset}.model")
+        if name is None or kind not in MODEL_KEYS:
             continue
         own, new = (_model_or_none(each, kind, origin.folder) for each in (section.get("model"), name))
         if new is None or (own and (own.name, own.figures) == (new.name, new.figures)):
             continue
-        figures = (
-            set(schema.model_fields) - PvSource.source_keys() - {"model", "exchange_rate", "existing_kw"}
-        )
+        # A fixed cost is mostly the site's, so it stays unless the model has its own.
+        of_the_site = {"existing_kw", *({"fixed_cost"} - new.figures.keys())}
+        figures = MODEL_KEYS[kind] - PvSource.source_keys() - of_the_site
         written = [
-            f"{kind}.{key}"
+            f"{asset}.{key}"
             for key, value in section.items()
             if key in figures and value is not None and not re.match("(min|max|unit)_", key)
         ]
@@ -50,7 +51,7 @@ def with_overrides(scenario: Scenario, overrides: Mapping[str, Any]) -> tuple[Sc
         if dropped:
             warnings.append(f"{name} is run with its own figures, not the scenario's {', '.join(dropped)}.")
         if own is None or own.currency != new.currency:  # a rate is for one currency
-            dropped.append(f"{kind}.exchange_rate")
+            dropped.append(f"{asset}.exchange_rate")
         changes = dict.fromkeys(dropped) | changes
     case = scenario.replace(changes)
     given = [key for key, value in changes.items() if value is not None]

@@ -54,8 +54,8 @@ def calendar_for(load: Track, sun: Track, prices: list[Track], notes: Notes) -> 
         )
     if load.step_s != sun.step_s:
         notes.assume(
-            f"The load has steps of {duration(load.step_s)} and PV of {duration(sun.step_s)}; both are run "
-            f"at {duration(step_s)}."
+            f"The load has steps of {duration(load.step_s)} and {sun.asset} of {duration(sun.step_s)}; both "
+            f"are run at {duration(step_s)}."
         )
     calendar = replace(load, values=np.zeros(span_s // step_s), start_s=start_s, step_s=step_s)
     return replace(calendar, values=fitted(load, calendar, notes, follows_people=True, adds_up=True))

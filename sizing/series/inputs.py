@@ -12,21 +12,20 @@ import pandas as pd
 
 from sizing.errors import InputError
 from sizing.scenario.arrays import Floats, frozen
+from sizing.scenario.assets import renewables_of
 from sizing.scenario.scenario import Scenario
-from sizing.scenario.sources import Load, PvSource
+from sizing.scenario.sources import Load
 from sizing.scenario.text import read_bytes
-from sizing.series.align import calendar_for, fitted
+from sizing.series.align import calendar_for
 from sizing.series.calendar import HOUR_S, YEAR_S, duration, in_year, year_of
 from sizing.series.files.formats import MAX_MB
 from sizing.series.net_meter import gross_load
 from sizing.series.notes import Notes
+from sizing.series.outputs import leading, load_and_outputs, yields_on
 from sizing.series.part_year import extended_to_a_year
-from sizing.series.shapes import shaped_load
-from sizing.series.solar.checks import check_output
 from sizing.series.tariff import Tariff, price_sources, price_track, tariff_of
 from sizing.series.track import Track
-from sizing.series.tracks import Contents, file_of, is_bare, load_track, sun_track, with_shared_timing
-from sizing.series.zoning import comparable, on_local_time, warn_if_far_from_site
+from sizing.series.tracks import Contents, file_of, is_bare, with_shared_timing
 
 _KEPT_STEPS = 4_000_000
 _kept: OrderedDict[Any, "Inputs"] = OrderedDict()
@@ -35,10 +34,13 @@ _lock = threading.Lock()
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """Load and PV yield on the same steps. `hashes` has the SHA-256 of each file that was read."""
+    """The load, and each renewable asset's kW for each kW by its key, on the same steps.
+
+    `hashes` has the SHA-256 of each file that was read.
+    """
 
     load: Track
-    yield_kw_per_kwp: Floats
+    yields: dict[str, Floats]
     notes: Notes
     hashes: dict[str, str]
     tariff: Tariff | None = None
@@ -64,9 +66,9 @@ class Inputs:
         return float(self.load_kw.sum()) * self.hours_a_year_per_step
 
     @cached_property
-    def yield_kwh_per_kwp(self) -> float:
-        """What one new kWp makes in a year."""
-        return float(self.yield_kw_per_kwp.sum()) * self.hours_a_year_per_step
+    def yields_kwh(self) -> dict[str, float]:
+        """What one new kW of each makes in a year."""
+        return {key: float(each.sum()) * self.hours_a_year_per_step for key, each in self.yields.items()}
 
     @cached_property
     def times(self) -> pd.DatetimeIndex:
@@ -84,7 +86,7 @@ class Inputs:
         series = [
             self.load.starts_s,
             self.load_kw,
-            self.yield_kw_per_kwp,
+            *self.yields.values(),
             *(vars(self.tariff).values() if self.tariff else ()),
         ]
         return hashlib.sha256(b"".join(values.tobytes() for values in series)).hexdigest()
@@ -99,23 +101,24 @@ class Inputs:
             self.tariff.import_price[steps], self.tariff.export_price[steps], self.tariff.month[steps] % 12
         )
         one_year = replace(load, values=load.values[steps], start_s=int(load.starts_s[steps][0]))
-        return replace(self, load=one_year, yield_kw_per_kwp=self.yield_kw_per_kwp[steps], tariff=tariff)
+        yields = {key: values[steps] for key, values in self.yields.items()}
+        return replace(self, load=one_year, yields=yields, tariff=tariff)
 
 
 def inputs_key(scenario: Scenario) -> tuple[Any, ...]:
     """All that decides a scenario's inputs, but for what its files hold."""
     grid, is_net = scenario.grid, scenario.load.metered == "net"
     keys = (
-        tuple(getattr(source, name) for name in sorted(source.source_keys()))
-        for source in sources_of(scenario).values()
+        (key, *[getattr(source, name) for name in sorted(source.source_keys())])
+        for key, source in sources_of(scenario).items()
     )
     billing = grid and (scenario.currency, bool(grid.demand_charge_per_kw_month), grid.demand_window_minutes)
-    return (*keys, billing, is_net and scenario.pv.existing_kw)
+    return (*keys, billing, is_net and tuple(each.existing_kw for each in renewables_of(scenario).values()))
 
 
 def sources_of(scenario: Scenario) -> dict[str, Any]:
     """Every section that gives a series, by its dotted key."""
-    return {"load": scenario.load, "pv": scenario.pv, **price_sources(scenario.grid)}
+    return {"load": scenario.load, **renewables_of(scenario), **price_sources(scenario.grid)}
 
 
 def read_inputs(scenario: Scenario) -> Inputs:
@@ -140,10 +143,14 @@ def read_inputs(scenario: Scenario) -> Inputs:
 def _aligned(scenario: Scenario, contents: Contents, hashes: dict[str, str]) -> Inputs:
     notes = Notes()
     sources: dict[str, Any] = with_shared_timing(sources_of(scenario), notes)
-    _require_same_length(scenario)
-    load, sun = _load_and_sun(sources["load"], sources["pv"], contents, notes)
+    renewables = renewables_of(scenario)
+    load, outputs = load_and_outputs(
+        sources["load"], {key: sources[key] for key in renewables}, contents, notes
+    )
     if scenario.load.metered == "net":
-        load = gross_load(load, [(sun, scenario.pv.existing_kw)], notes)
+        existing = [(each, size_kw) for each in outputs if (size_kw := renewables[each.key].existing_kw)]
+        load = gross_load(load, existing, notes)
+    lead = leading(outputs) or load
     series = {
         key: source
         for key, source in sources.items()
@@ -155,71 +162,24 @@ def _aligned(scenario: Scenario, contents: Contents, hashes: dict[str, str]) -> 
         for key, source in series.items()
         if not is_bare(source)
     }
-    if load.span_s < YEAR_S and sun.whole_years:
+    if load.span_s < YEAR_S and lead.whole_years:
         if load.dating == "none":
             notes.warn(
                 f"{load.name} has no dates, so it was taken to begin on 1 January. If not, set load.start."
             )
         bare = [len(source.series.values) for source in series.values() if is_bare(source)]
-        is_priced = all(track.whole_years or track.dating == "day" for track in prices.values())
-        if is_priced and all(count == 24 or count >= 8760 for count in bare):
+        is_covered = all(each.whole_years or each.dating == "day" for each in (*outputs, *prices.values()))
+        if is_covered and all(count == 24 or count >= 8760 for count in bare):
             load = extended_to_a_year(load, notes)
-    _warn_if_coarse(load, sun, notes)
-    load = replace(calendar_for(_scaled(load, scenario.load), sun, [*prices.values()], notes), site=sun.site)
-    yield_kw_per_kwp = fitted(sun, load, notes, follows_people=False, adds_up=True)
-    if not yield_kw_per_kwp.any():
-        raise InputError(
-            f"{sun.name}: PV output is zero throughout the load's span, {load.extent}. Check the dates."
-        )
-    _warn_if_short(load, sun, yield_kw_per_kwp, notes)
+    _warn_if_coarse([load, *outputs], notes)
+    load = calendar_for(_scaled(load, scenario.load), lead, [*prices.values()], notes)
+    load = replace(load, site=lead.site)
+    yields = yields_on(load, outputs, notes)
+    _warn_if_short(load, lead, yields.get(lead.key), notes)
     for key in series.keys() - prices.keys():
         prices[key] = price_track(key, series[key], scenario.currency, contents, load, notes)
-    tariff = tariff_of(scenario, load, sun, prices, notes)
-    return Inputs(replace(load, values=frozen(load.values)), frozen(yield_kw_per_kwp), notes, hashes, tariff)
-
-
-def _load_and_sun(keys: Load, pv: PvSource, contents: Contents, notes: Notes) -> tuple[Track, Track]:
-    """Both in whole years where they have any, on clocks that can be compared."""
-    if is_bare(keys) and not (is_bare(pv) and not pv.step_minutes):
-        sun = sun_track(pv, contents, None, notes)
-        load = load_track(keys, contents, sun, notes)
-    else:
-        load = load_track(keys, contents, None, notes)
-        sun = sun_track(pv, contents, load, notes)
-    sun = sun.in_whole_years(notes)
-    if pv.annual_kwh_per_kwp and sun.total:
-        sun = replace(sun, values=sun.values * pv.annual_kwh_per_kwp * sun.years / sun.total)
-    if load is not None and load.dating in ("day", "months") and keys.metered == "net":
-        raise InputError(
-            f"load.metered is net, but {load.name} has no steps with dates to add the PV's output to. Give "
-            "the meter's readings, or the whole consumption with load.metered: gross."
-        )
-    if load is None or load.dating in ("day", "months"):
-        load = shaped_load(keys, load, sun, notes)
-    elif keys.shape:
-        raise InputError(
-            f"load.shape is for twelve monthly totals, but {load.name} has its own steps. Remove it."
-        )
-    load = load.in_whole_years(notes)
-    if sun.dating != "day":
-        load, sun = comparable(load, sun, sun.site, notes)
-    warn_if_far_from_site(load, sun, notes)
-    load = on_local_time(load, sun, notes)
-    check_output(sun.on(load.clock) if sun.clock.offset_s is not None else sun, notes)
-    return load, sun
-
-
-def _require_same_length(scenario: Scenario) -> None:
-    load, pv = scenario.load, scenario.pv
-    if not (load.series and pv.series) or (load.step_minutes and pv.step_minutes):
-        return
-    counts = [len(load.series.values), len(pv.series.values)]
-    are_years_or_days = all(count % 8760 == 0 or count % 8784 == 0 or count == 24 for count in counts)
-    if counts[0] != counts[1] and not are_years_or_days and (is_bare(load) or is_bare(pv)):
-        raise InputError(
-            f"load.series has {counts[0]} values and pv.series has {counts[1]}. "
-            "Give series of the same length, or set step_minutes for each."
-        )
+    tariff = tariff_of(scenario, load, outputs, prices, notes)
+    return Inputs(replace(load, values=frozen(load.values)), yields, notes.joined(renewables), hashes, tariff)
 
 
 def _scaled(track: Track, load: Load) -> Track:
@@ -234,19 +194,26 @@ def _scaled(track: Track, load: Load) -> Track:
     )
 
 
-def _warn_if_short(load: Track, sun: Track, yield_kw_per_kwp: Floats, notes: Notes) -> None:
-    if load.span_s < YEAR_S:
-        used_kwh = float(yield_kw_per_kwp.mean()) * YEAR_S / HOUR_S
-        whole = f", where {sun.name} has {sun.total / sun.years:,.0f}" if sun.whole_years else ""
-        notes.warn(
-            f"The series cover {duration(load.span_s)}, less than a year. They are scaled up to one, seasons "
-            f"and all: their sun counts as {used_kwh:,.0f} kWh/kWp a year{whole}. Give a whole year of sun "
-            "and prices."
+def _warn_if_short(load: Track, lead: Track, lead_yield: Floats | None, notes: Notes) -> None:
+    if load.span_s >= YEAR_S:
+        return
+    outcome = ". Give a whole year of load and prices."
+    if lead_yield is not None:
+        used_kwh = float(lead_yield.mean()) * YEAR_S / HOUR_S
+        whole = f", where {lead.name} has {lead.total / lead.years:,.0f}" if lead.whole_years else ""
+        what = "sun" if lead.is_solar else "output"
+        outcome = (
+            f": their {what} counts as {used_kwh:,.0f} kWh/{lead.rating_unit} a year{whole}. Give a whole "
+            f"year of {what} and prices."
         )
+    notes.warn(
+        f"The series cover {duration(load.span_s)}, less than a year. They are scaled up to one, seasons "
+        f"and all{outcome}"
+    )
 
 
-def _warn_if_coarse(load: Track, sun: Track, notes: Notes) -> None:
-    for track in (load, sun):
+def _warn_if_coarse(tracks: list[Track], notes: Notes) -> None:
+    for track in tracks:
         if track.step_s > HOUR_S:
             notes.warn(
                 f"{track.name} has steps of {duration(track.step_s)}, which hide the swings that a battery "

@@ -46,7 +46,7 @@ def inspect_file(path: Path, kind: Kind, settings: Mapping[str, Any]) -> dict[st
         track = per_kwp(reading, pv, request) if pv else reading.track
         about = {"format": reading.facts.format, "column": reading.column or None, "unit": reading.unit.text}
         if pv and not pv.annual_kwh_per_kwp:
-            check_output(track, notes)
+            check_output(track, pv, notes)
     track.in_whole_years(notes)
     return (
         about

@@ -26,9 +26,11 @@ def gross_load(net: Track, existing: list[tuple[Track, float]], notes: Notes) ->
                 "weather."
             )
     total_kw, rated_kw = float(load_kw.sum()), sum(rated_kw for _, rated_kw in existing)
-    remedy = f"Check pv.existing_kw ({rated_kw:g}), the sign of the export, and the time zones."
+    keys = ", ".join(f"{output.key}.existing_kw ({size_kw:g})" for output, size_kw in existing)
+    remedy = f"Check {keys}, the sign of the export, and the time zones."
+    plant = "PV" if all(output.is_solar for output, _ in existing) else "plant"
     if total_kw <= 0:
-        raise InputError(f"{net.name}: the site exports more than its existing PV makes. {remedy}")
+        raise InputError(f"{net.name}: the site exports more than its existing {plant} makes. {remedy}")
     notes.assume(
         f"The load is {net.name}'s import - export + the output of the {rated_kw:g} kW already there."
     )
@@ -36,8 +38,8 @@ def gross_load(net: Track, existing: list[tuple[Track, float]], notes: Notes) ->
     positive_kw = load_kw.clip(0)
     if (excess := positive_kw.sum() / total_kw - 1) > _NOTICEABLE:
         notes.warn(
-            f"{net.name}: in {(load_kw < 0).sum():,} steps the site exports more than its existing PV makes, "
-            f"by {100 * excess:.3g} % of the load. They count as no load, and the rest is scaled to keep the "
-            f"total. {remedy}"
+            f"{net.name}: in {(load_kw < 0).sum():,} steps the site exports more than its existing {plant} "
+            f"makes, by {100 * excess:.3g} % of the load. They count as no load, and the rest is scaled to "
+            f"keep the total. {remedy}"
         )
     return replace(net, values=positive_kw / (1 + excess))

@@ -29,8 +29,12 @@ from sizing.series.track import Track
 from sizing.series.zoning import site_clock
 
 
-def shaped_load(load: Load, given: Track | None, sun: Track, notes: Notes) -> Track:
-    """A load on the PV's calendar. `given` is a day's curve or twelve totals; None for a plain profile."""
+def shaped_load(load: Load, given: Track | None, sun: Track | None, notes: Notes) -> Track:
+    """A load on the calendar of `sun`, or else of a plain year.
+
+    `given` is a day's curve or twelve totals; None for a plain profile.
+    """
+    sun = sun or Track(np.zeros(1), int(midnight_s(NOMINAL_YEAR)), YEAR_S, Clock(), "none", "", "load")
     if given is not None and given.dating == "day":
         require_whole_day(given)
         notes.warn(
@@ -70,8 +74,8 @@ def _blank(load: Load, sun: Track, step_s: int, name: str) -> Track:
         clock = site_clock(sun.site, sun.start_s)
     elif not clock.local:
         raise InputError(
-            f"{sun.name} is in {sun.clock.name}, and the load's local time is unknown. Set load.timezone or "
-            "pv.site."
+            f"{sun.name} is in {sun.clock.name}, and the load's local time is unknown. Set load.timezone"
+            + (f" or {sun.key}.site." if sun.is_solar else ".")
         )
     start_s = sun.start_s if sun.whole_years else sun.on(clock).start_s
     return Track(np.zeros(max(sun.span_s // step_s, 1)), start_s, step_s, clock, sun.dating, name, "load")

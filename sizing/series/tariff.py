@@ -15,7 +15,7 @@ from sizing.series.files.doubts import DEAREST_KWH, KNOWN_CURRENCIES
 from sizing.series.notes import Notes
 from sizing.series.track import Track
 from sizing.series.tracks import Contents, reading_of, request_for
-from sizing.series.zoning import comparable
+from sizing.series.zoning import comparable, site_key
 
 _USUAL_WINDOW_MINUTES = 15
 
@@ -66,14 +66,14 @@ def price_sources(grid: Grid | None) -> dict[str, PriceSource]:
 
 
 def tariff_of(
-    scenario: Scenario, load: Track, sun: Track, tracks: dict[str, Track], notes: Notes
+    scenario: Scenario, load: Track, outputs: list[Track], tracks: dict[str, Track], notes: Notes
 ) -> Tariff | None:
     """None where there is no grid. `tracks` has the prices that are series, by key."""
     if scenario.grid is None:
         return None
     prices = [
         frozen(
-            _from_series(tracks[key], load, sun, notes)
+            _from_series(tracks[key], load, outputs, notes)
             if key in tracks
             else _as_typed(key, source, scenario.currency, load, notes)
         )
@@ -121,23 +121,26 @@ def _as_typed(key: str, source: PriceSource, currency: str | None, load: Track, 
     return _by_rules(key, source.rules, load, notes) if source.rules else np.full(len(load.values), typed[0])
 
 
-def _from_series(track: Track, load: Track, sun: Track, notes: Notes) -> Floats:
+def _from_series(track: Track, load: Track, outputs: list[Track], notes: Notes) -> Floats:
     if track.dating != "day" and (track.clock.offset_s is None) != (load.clock.offset_s is None):
-        if track.clock.offset_s is None and load.site and track.name != sun.name:
+        if track.clock.offset_s is None and load.site and all(track.name != each.name for each in outputs):
             # Markets and tariffs keep the wall clock, even in a file that shows no clock change.
             notes.warn(
                 f"{track.name} names no time zone, so it was taken as the load's wall clock. If not, set "
                 f"{track.key}.timezone."
             )
         else:
-            zoned, track = comparable(load, track, load.site, notes)
+            zoned, track = comparable(load, track, load.site, notes, site_key(outputs))
             # Sun and load share a clock, so what places the one in a zone places the other.
-            sun, load = replace(sun, start_s=sun.start_s + zoned.start_s - load.start_s), zoned
+            outputs = [replace(each, start_s=each.start_s + zoned.start_s - load.start_s) for each in outputs]
+            load = zoned
     if track.step_s < load.step_s:
         notes.assume(f"{track.name} is averaged over the load's steps of {duration(load.step_s)}.")
     prices = fitted(track, load, notes, follows_people=True, adds_up=False)
-    if "day" not in (track.dating, sun.dating) and not _is_a_timetable(prices, load):
-        _warn_if_apart(track, sun, load, notes)
+    if track.dating != "day" and not _is_a_timetable(prices, load):
+        for output in outputs:
+            if output.dating != "day":
+                _warn_if_apart(track, output, load, notes)
     return prices
 
 
@@ -151,10 +154,13 @@ def _warn_if_apart(prices: Track, sun: Track, load: Track, notes: Notes) -> None
     apart_s = instants_s(prices, load, follows_people=True) - instants_s(sun, load, follows_people=False)
     is_real = prices.dating == "dated" and sun.dating == "typical"
     if (share := np.mean(np.abs(apart_s) > DAY_S / 2) if not is_real else 1.0) > 0.02:
+        what, when, asset = (
+            ("sun", "the sun shines", "PV") if sun.is_solar else ("output", "that is high", sun.key)
+        )
         notes.warn(
-            f"In {100 * share:.0f} % of the steps, the prices of {prices.name} and the sun of {sun.name} are "
-            "from different dates. A market is cheap when the sun shines, so PV may look worth more than it "
-            "is. Give weather and prices of the same year."
+            f"In {100 * share:.0f} % of the steps, the prices of {prices.name} and the {what} of {sun.name} "
+            f"are from different dates. A market is cheap when {when}, so {asset} may look worth more than "
+            "it is. Give weather and prices of the same year."
         )
 
 

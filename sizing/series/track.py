@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from sizing.scenario.arrays import Floats
-from sizing.scenario.sources import Site
+from sizing.scenario.sources import PvSource, Site
 from sizing.series.calendar import (
     DAY_S,
     HOUR_S,
@@ -39,6 +39,21 @@ class Track:
     key: str  # the section whose keys control the reading
     site: Site | None = None
     from_code: bool = False
+
+    @property
+    def is_solar(self) -> bool:
+        """Whether it is a PV array's."""
+        return self.key.partition(".")[0] == PvSource.SECTION
+
+    @property
+    def asset(self) -> str:
+        """What a message calls the asset whose output this is."""
+        return "PV" if self.key == PvSource.SECTION else self.key
+
+    @property
+    def rating_unit(self) -> str:
+        """What that output is for each of."""
+        return "kWp" if self.is_solar else "kW"
 
     @property
     def span_s(self) -> int:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from sizing.scenario.arrays import Floats
-from sizing.scenario.sources import Load, PvSource, Source
+from sizing.scenario.sources import Load, OutputSource, PvSource, Source
 from sizing.series.calendar import DAY_S, HOUR_S, midnight_s, year_of
 from sizing.series.files.facts import Facts
 from sizing.series.files.layouts import timing_of
@@ -32,12 +32,13 @@ def with_shared_timing(sources: dict[str, Source], notes: Notes) -> dict[str, So
     """The sections, by key. What one says of a file's times holds for the others that read the same table."""
     shared = dict(sources)
     for (key, source), (other_key, other) in permutations(sources.items(), 2):
-        if source.file is None or (source.file, source.sheet) != (other.file, other.sheet):
+        path, is_weather = file_of(source), source.file is None
+        if path is None or (path, source.file, source.sheet) != (file_of(other), other.file, other.sheet):
             continue
-        for name in _TIMING_KEYS:
+        for name in (*_TIMING_KEYS, *["site"] * is_weather):
             if getattr(shared[key], name) is None and getattr(other, name) is not None:
                 shared[key] = shared[key].model_copy(update={name: getattr(other, name)})
-                notes.assume(f"{other_key}.{name} holds for {key} too, since both read {source.file.name}.")
+                notes.assume(f"{other_key}.{name} holds for {key} too, since both read {path.name}.")
     return shared
 
 
@@ -69,7 +70,7 @@ def reading_of(request: Request, contents: Contents, like: Track | None = None) 
         position = np.argmax(values < 0)
         raise request.fault(
             f"position {position} is negative ({values[position]:g}). If that is export, set load.metered: "
-            "net and pv.existing_kw."
+            "net and the existing_kw of what exports."
         )
     means = values * unit.factor * (HOUR_S / track.step_s if unit.is_energy else 1.0)
     return Reading(replace(track, values=means, site=site, from_code=True), unit, Facts("series"))
@@ -112,10 +113,12 @@ def load_track(load: Load, contents: Contents, like: Track | None, notes: Notes)
     return reading_of(request_for("load", "load", load, notes), contents, like).track
 
 
-def sun_track(pv: PvSource, contents: Contents, like: Track | None, notes: Notes) -> Track:
-    """PV output in kW for each kWp."""
-    if pv.kind in ("file", "series"):
-        request = request_for("pv", "pv", pv, notes)
-        return per_kwp(reading_of(request, contents, like), pv, request)
-    path = file_of(pv)
-    return modelled_output(pv, contents[path] if path else None, notes)
+def output_track(
+    key: str, source: OutputSource, contents: Contents, like: Track | None, notes: Notes
+) -> Track:
+    """An asset's output in kW for each kW."""
+    if isinstance(source, PvSource) and source.kind not in ("file", "series"):
+        path = file_of(source)
+        return modelled_output(key, source, contents[path] if path else None, notes)
+    request = request_for("pv" if isinstance(source, PvSource) else "output", key, source, notes)
+    return per_kwp(reading_of(request, contents, like), source, request)

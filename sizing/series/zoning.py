@@ -1,5 +1,6 @@
 """Giving a zone to a series that names none. It is never silently taken as UTC."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -45,8 +46,9 @@ def warn_if_far_from_site(load: Track, sun: Track, notes: Notes) -> None:
     apart_hours = ((load.clock.offset_s - (there.offset_s or 0)) / HOUR_S + 12) % 24 - 12
     if abs(apart_hours) > 2:
         notes.warn(
-            f"{load.name} is in {load.clock.name}, {abs(apart_hours):g} hours from the PV site's zone, "
-            f"{there.name}. They were matched instant by instant. Check that both are for the same place."
+            f"{load.name} is in {load.clock.name}, {abs(apart_hours):g} hours from the {sun.asset} site's "
+            f"zone, {there.name}. They were matched instant by instant. Check that both are for the same "
+            "place."
         )
 
 
@@ -61,7 +63,14 @@ def on_local_time(load: Track, sun: Track, notes: Notes) -> Track:
     return load.on(clock)
 
 
-def comparable(first: Track, second: Track, site: Site | None, notes: Notes) -> tuple[Track, Track]:
+def site_key(outputs: Iterable[Track]) -> str | None:
+    """The key under which the user could say where the site is."""
+    return next((f"{output.key}.site" for output in outputs if output.is_solar), None)
+
+
+def comparable(
+    first: Track, second: Track, site: Site | None, notes: Notes, site_key: str | None
+) -> tuple[Track, Track]:
     """Two tracks that both have a zone, or that both have none and so share a clock."""
     if (first.clock.offset_s is None) == (second.clock.offset_s is None):
         if first.clock.offset_s is not None or bool(first.clock.rule) == bool(second.clock.rule):
@@ -86,5 +95,6 @@ def comparable(first: Track, second: Track, site: Site | None, notes: Notes) -> 
         return (moved, second) if bare is first else (first, moved)
     raise InputError(
         f"{zoned.name} is in {zoned.clock.name}, but {bare.name} names no time zone. Set {bare.key}.timezone "
-        "(such as Europe/Paris, or UTC+01:00 for no daylight saving), or give pv.site to use its zone."
+        "(such as Europe/Paris, or UTC+01:00 for no daylight saving)"
+        + (f", or give {site_key} to use its zone." if site_key else ".")
     )

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from sizing.errors import InputError, SizingError
+from sizing.scenario.assets import assets_of, kind_of, renewables_of
 from sizing.scenario.design import SIZES, Design
 from sizing.scenario.faults import unknown_key
 from sizing.scenario.fields import signed_share
@@ -18,13 +19,12 @@ from sizing.studies.reader import Reader
 
 _DESIGN = "design."
 _DESIGN_KEYS = [f"{_DESIGN}{name}" for name in (*SIZES, "duration_hours")]
-_DATA = ("load", "pv", "file", "series", "weather")
+_DATA = ("load", "file", "series", "weather")
 _MOST_NOTES = 30
 # Keys that are true of one file, and so seldom of the files that a study puts in its place.
 _OF_ONE_FILE = {
-    "load.file": ("annual_kwh", "peak_kw"),
-    "pv.file": ("rated_kw", "annual_kwh_per_kwp", "site"),
-    "pv.weather": ("annual_kwh_per_kwp", "site"),
+    "file": ("annual_kwh", "peak_kw", "rated_kw", "annual_kwh_per_kwp", "site"),
+    "weather": ("annual_kwh_per_kwp", "site"),
 }
 
 
@@ -62,7 +62,8 @@ class Preparer:
         if self.replaced_overrides != set():
             replaced = replaced_overrides(self.base, scenario, case.overrides)
             self.replaced_overrides = replaced & (self.replaced_overrides or replaced)
-        has_own_data = any(key.rpartition(".")[2] in _DATA for key in case.overrides)
+        data = {key for asset in renewables_of(scenario) for key in (asset, kind_of(asset))}
+        has_own_data = any(key.rpartition(".")[2] in _DATA or key in data for key in case.overrides)
         return Job(scenario, inputs, design, has_own_data)
 
     def _note(self, notes: Notes) -> None:
@@ -108,21 +109,20 @@ def _design(sizes: dict[str, float]) -> Design:
 
 
 def _inherited(scenario: Scenario, overrides: Mapping[str, Any]) -> list[str]:
-    warnings = []
-    for source in sorted(_OF_ONE_FILE.keys() & overrides.keys()):
-        section = source.split(".")[0]
-        warnings += [
-            f"The scenario's {section}.{name} also applies to each case's own {source}. If it should not, "
-            "remove it or give it for each case."
-            for name in _OF_ONE_FILE[source]
-            if getattr(getattr(scenario, section), name) and f"{section}.{name}" not in overrides
-        ]
-    return warnings
+    return [
+        f"The scenario's {key}.{name} also applies to each case's own {key}.{source}. If it should not, "
+        "remove it or give it for each case."
+        for key, section in {"load": scenario.load, **renewables_of(scenario)}.items()
+        for source, names in _OF_ONE_FILE.items()
+        if f"{key}.{source}" in overrides
+        for name in names
+        if getattr(section, name, None) and f"{key}.{name}" not in overrides
+    ]
 
 
-def require_key(key: str) -> None:
+def require_key(key: str, scenario: Scenario) -> None:
     """Refuse a misspelt key at once, rather than in every row."""
-    if key not in _DESIGN_KEYS and (fault := unknown_key(str(key), Scenario)):
+    if key not in _DESIGN_KEYS and (fault := unknown_key(str(key), Scenario, assets_of(scenario))):
         if key in SIZES or str(key).startswith(_DESIGN):
             fault = f"unknown key. A fixed design takes {', '.join(_DESIGN_KEYS)}."
         raise InputError(f"{key}: {fault}")

@@ -178,7 +178,7 @@ def _warnings(rows: pd.DataFrame, scan: list[_Point], key: str) -> list[str]:
 
 def _require_contest(scenario: Scenario, key: str, batteries: Sequence[str] | None) -> None:
     require_scenario(scenario)
-    require_key(key)
+    require_key(key, scenario)
     if batteries:
         require_comparable(scenario, batteries)
         if len(batteries) != 2:

@@ -9,7 +9,7 @@ from sizing.errors import InputError
 from sizing.scenario.faults import takes_whole_numbers
 from sizing.scenario.fields import shown, signed_share
 from sizing.scenario.scenario import Scenario
-from sizing.studies.cases import label_of, require_key
+from sizing.studies.cases import label_of
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,6 @@ class Range:
     @classmethod
     def of(cls, key: str, spec: Any) -> "Range":
         """From a tuple, a list of choices, or text such as "200:400" or "+-20%"."""
-        require_key(key)
         is_whole = takes_whole_numbers(key, Scenario)
         if isinstance(spec, str) and (spread := re.fullmatch(r"\s*(?:\+/?-|\u00b1)(.+)", spec)):
             share = signed_share(spread[1], key)

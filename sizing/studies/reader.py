@@ -35,7 +35,7 @@ class Reader:
             return read_inputs(scenario)  # such prices have a say in the calendar
         inputs, notes = self._scaled(scenario.model_copy(update={"grid": None})), Notes()
         notes.add(inputs.notes)
-        tariff = tariff_of(scenario, inputs.load, inputs.load, {}, notes)
+        tariff = tariff_of(scenario, inputs.load, [], {}, notes)
         return replace(inputs, notes=notes, tariff=tariff)
 
     def _scaled(self, scenario: Scenario) -> Inputs:

@@ -11,7 +11,7 @@ from sizing.scenario.scenario import Scenario, require_scenario
 from sizing.scenario.shipped import PVLIB_WEATHER, built_in_weather
 from sizing.scenario.variation import NO_BATTERY, protect_named_files, with_overrides
 from sizing.series.notes import Notes
-from sizing.studies.cases import Case, Preparer, label_of, resolved
+from sizing.studies.cases import Case, Preparer, label_of, require_key, resolved
 from sizing.studies.comparison import MODEL, require_comparable, tie_margin, wins
 from sizing.studies.engine import MAX_CASES, Running, run_cases, whole_number
 from sizing.studies.ranges import Range
@@ -41,7 +41,7 @@ def uncertainty(
     samples, seed = whole_number(samples, "samples", 2, MAX_CASES), whole_number(seed, "seed", 0, 2**32 - 1)
     if batteries:
         require_comparable(scenario, batteries)
-    spans, reader = _spans(ranges or {}), Reader()
+    spans, reader = _spans(ranges or {}, scenario), Reader()
     protect_named_files(scenario, (ranges or {}).values())
     notes = Notes(assumptions=[f"{span}." for span in spans])
     if weather_years:
@@ -76,13 +76,15 @@ def _own_name(scenario: Scenario) -> str:
     return NO_BATTERY if scenario.battery is None else scenario.battery.model or "battery"
 
 
-def _spans(ranges: Mapping[str, Any]) -> list[Range]:
+def _spans(ranges: Mapping[str, Any], scenario: Scenario) -> list[Range]:
     if not isinstance(ranges, Mapping):
         raise InputError("ranges: give a dict such as {'battery.capex_per_kwh': (200, 400)}.")
     for key in ranges.keys() & {MODEL, "battery"}:
         raise InputError(f"{key} cannot be drawn. Name each technology with --battery, or in batteries.")
     for key in ranges.keys() & {"objective", "currency"}:
         raise InputError(f"{key} cannot be drawn, as the samples would not be comparable. Use a sweep.")
+    for key in ranges:
+        require_key(key, scenario)
     return [Range.of(key, spec) for key, spec in ranges.items()]
 
 

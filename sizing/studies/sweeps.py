@@ -44,9 +44,9 @@ def sweep(
     if not grid and cases is None:
         raise InputError("A sweep needs something to vary. Give --vary KEY=A,B,C or --cases FILE.")
     for key in grid:
-        require_key(key)
+        require_key(key, scenario)
     for key in columns:
-        _require_column(key)
+        _require_column(key, scenario)
         if key in grid:
             raise InputError(f"{key} is both varied and a column of the cases. Keep one.")
     cells = (value for row in rows for key, value in row.items() if key not in LABELS)
@@ -64,10 +64,10 @@ def sweep(
     return run_cases(scenario, every, count, Preparer(scenario, notes=notes), **running)
 
 
-def _require_column(key: str) -> None:
+def _require_column(key: str, scenario: Scenario) -> None:
     try:
         if key not in LABELS:
-            require_key(key)
+            require_key(key, scenario)
     except InputError as error:
         raise InputError(
             f"cases: {error} A column that only labels its row is called {' or '.join(LABELS)}."

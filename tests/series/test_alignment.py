@@ -40,7 +40,7 @@ def pvgis(start="2023-01-01", days=365):
 
 
 def by_time(inputs, values=None):
-    return pd.Series(inputs.yield_kw_per_kwp if values is None else values, inputs.times)
+    return pd.Series(inputs.yields["pv"] if values is None else values, inputs.times)
 
 
 @pytest.mark.parametrize(
@@ -57,7 +57,7 @@ def by_time(inputs, values=None):
 )
 def test_pv_in_utc_equals_pv_aligned_beforehand(load):
     inputs = aligned(load, pvgis())
-    assert inputs.yield_kw_per_kwp == pytest.approx(np.roll(seasonal(YEAR), 1), abs=1e-5)
+    assert inputs.yields["pv"] == pytest.approx(np.roll(seasonal(YEAR), 1), abs=1e-5)
     assert list(inputs.load_kw) == list(np.tile(DAY, 365))
 
 
@@ -94,29 +94,29 @@ def test_no_zone_beside_utc_and_no_site_asks(load, pv):
 
 def test_with_no_site_bare_values_take_the_other_series_standard_time():
     inputs = aligned({"file": table("kW", np.tile(DAY, 365))}, sun_series(PARIS_YEAR))
-    assert list(inputs.yield_kw_per_kwp) == list(seasonal(PARIS_YEAR))
+    assert list(inputs.yields["pv"]) == list(seasonal(PARIS_YEAR))
 
 
 def test_two_series_with_no_zone_share_a_clock_and_daylight_saving_in_one_is_named():
     inputs = aligned({"file": stamped(PARIS_YEAR)}, {"series": pd.Series(sunshine(YEAR), YEAR)})
-    assert inputs.yield_kw_per_kwp == pytest.approx(sunshine(PARIS_YEAR))
+    assert inputs.yields["pv"] == pytest.approx(sunshine(PARIS_YEAR))
     assert "neither names a zone" in said(inputs)
 
 
 def test_one_day_of_sun_is_repeated():
     inputs = aligned({"series": np.ones(8760)}, {"series": sunshine(YEAR[:24])})
-    assert list(inputs.yield_kw_per_kwp) == list(sunshine(YEAR))
+    assert list(inputs.yields["pv"]) == list(sunshine(YEAR))
 
 
 def test_an_array_beside_a_series_goes_step_for_step_and_says_so():
     inputs = aligned({"series": np.tile(DAY, 365)}, sun_series(UTC_YEAR))
-    assert list(inputs.yield_kw_per_kwp) == list(seasonal(YEAR))
+    assert list(inputs.yields["pv"]) == list(seasonal(YEAR))
     assert "step for step" in said(inputs)
 
 
 def test_a_summer_month_with_no_zone_is_on_the_wall_clock():
     inputs = aligned({"file": stamped(times("2023-07-01", 20))}, pvgis())
-    assert inputs.yield_kw_per_kwp[:24] == pytest.approx(
+    assert inputs.yields["pv"][:24] == pytest.approx(
         np.roll(sunshine(YEAR)[:24], 2) * 365 / 366,  # the year from here has a leap day
         abs=1e-3,
     )
@@ -142,7 +142,7 @@ def test_half_hour_zones_share_out_each_hour():
         {"series": pd.Series(1.0, times("2023-01-01", 365, tz="Asia/Kolkata"))}, sun_series(UTC_YEAR)
     )
     sun = seasonal(YEAR)
-    assert inputs.yield_kw_per_kwp == pytest.approx((np.roll(sun, 5) + np.roll(sun, 6)) / 2)
+    assert inputs.yields["pv"] == pytest.approx((np.roll(sun, 5) + np.roll(sun, 6)) / 2)
 
 
 @pytest.mark.parametrize(
@@ -152,15 +152,15 @@ def test_half_hour_zones_share_out_each_hour():
 )
 def test_a_year_from_july_meets_the_sun_by_season(pv):
     index = times("2022-07-01", 365)
-    assert aligned({"file": stamped(index)}, pv).yield_kw_per_kwp == pytest.approx(seasonal(index))
+    assert aligned({"file": stamped(index)}, pv).yields["pv"] == pytest.approx(seasonal(index))
 
 
 @pytest.mark.parametrize(("load_year", "sun_year"), [(2024, 2023), (2023, 2020)])
 def test_a_leap_day_changes_no_yearly_total_and_shifts_no_month(load_year, sun_year):
     load, sun = (times(f"{year}-01-01", 366 if year % 4 == 0 else 365) for year in (load_year, sun_year))
     inputs = aligned({"series": pd.Series(1.0, load)}, sun_series(sun))
-    assert (inputs.load_kwh, inputs.yield_kwh_per_kwp) == pytest.approx((len(load), seasonal(sun).sum()))
-    assert inputs.yield_kw_per_kwp == pytest.approx(seasonal(load), rel=0.003)
+    assert (inputs.load_kwh, inputs.yields_kwh["pv"]) == pytest.approx((len(load), seasonal(sun).sum()))
+    assert inputs.yields["pv"] == pytest.approx(seasonal(load), rel=0.003)
 
 
 def test_several_weather_years_repeat_the_load_on_its_weekdays_and_wall_clock():
@@ -171,7 +171,7 @@ def test_several_weather_years_repeat_the_load_on_its_weekdays_and_wall_clock():
     assert len(inputs.load_kw) == 26304
     assert inputs.load_kw == pytest.approx(routine(inputs.times), rel=0.005)
     assert inputs.load_kwh == pytest.approx(routine(PARIS_YEAR).sum())
-    assert inputs.yield_kwh_per_kwp == pytest.approx(seasonal(times("2018-01-01", 1096)).sum() / 3, rel=1e-5)
+    assert inputs.yields_kwh["pv"] == pytest.approx(seasonal(times("2018-01-01", 1096)).sum() / 3, rel=1e-5)
 
 
 def test_each_weather_year_is_used_once():
@@ -203,7 +203,7 @@ def test_different_steps_conserve_energy(load_step, sun_step, minutes):
     load, sun = times(step=load_step), times(step=sun_step)
     inputs = aligned({"series": pd.Series(np.resize(DAY, len(load)), load)}, sun_series(sun))
     assert inputs.step_hours == minutes / 60
-    assert (inputs.load_kw.mean(), inputs.yield_kw_per_kwp.mean()) == pytest.approx(
+    assert (inputs.load_kw.mean(), inputs.yields["pv"].mean()) == pytest.approx(
         (DAY.mean(), seasonal(sun).mean())
     )
 
@@ -215,7 +215,7 @@ def test_daily_totals_draw_a_warning_though_run_hourly():
 
 def test_pv_a_day_short_of_a_year_borrows_the_nearest_day():
     inputs = aligned({"file": stamped(YEAR)}, {"series": pd.Series(sunshine(YEAR), YEAR)[:-24]})
-    assert list(inputs.yield_kw_per_kwp) == list(sunshine(YEAR))
+    assert list(inputs.yields["pv"]) == list(sunshine(YEAR))
     assert "misses 24 hours" in said(inputs)
 
 
@@ -278,5 +278,5 @@ def test_wall_clock_stamps_meet_utc_as_pandas_joins_them(zone, start, days):
     index = times(start, days, "30min", zone)
     sun = pd.Series(np.random.default_rng(0).random(len(index)), index.tz_convert("UTC"))
     inputs = aligned({"file": stamped(index), "timezone": zone}, {"series": sun})
-    assert np.array_equal(inputs.yield_kw_per_kwp, sun[inputs.times])
+    assert np.array_equal(inputs.yields["pv"], sun[inputs.times])
     assert np.array_equal(inputs.load_kw, np.resize(DAY, len(index)))

@@ -42,7 +42,7 @@ def test_summer_readings_with_no_zone_meet_prices_in_utc_on_summer_time():
     found = inputs_of(
         series(1.0, naive), series(sun, naive) | {"site": LYON}, series(1 - sun, local.tz_convert("UTC"))
     )
-    assert found.tariff.import_price == approx(1 - found.yield_kw_per_kwp)
+    assert found.tariff.import_price == approx(1 - found.yields["pv"])
     assert "names no time zone" in said(found)
 
 
@@ -60,7 +60,7 @@ def test_a_load_of_another_year_leaves_sun_and_prices_together(load_start, load_
     own, market = times(load_start, load_days, tz=PARIS), times(start, days, tz=PARIS)
     sun = weather(market)
     found = inputs_of(series(weekly(own), own), series(sun, market), series(1 - sun, market))
-    assert found.tariff.import_price == approx(1 - found.yield_kw_per_kwp)
+    assert found.tariff.import_price == approx(1 - found.yields["pv"])
     assert found.load_kw == approx(weekly(found.times), rel=0.01)
     assert "different dates" not in said(found)
 
@@ -77,7 +77,7 @@ def test_prices_with_no_dates_are_not_moved_by_weekday(tmp_path):
     file = tmp_path / "year.csv"
     file.write_text(table("pv (kW/kWp),price (EUR/kWh)", sun, 1 - sun), encoding="utf-8")
     found = inputs_of(series(1.0, own), {"file": file, "column": 1}, {"file": file, "column": 2})
-    assert found.tariff.import_price == approx(1 - found.yield_kw_per_kwp, abs=1e-5)
+    assert found.tariff.import_price == approx(1 - found.yields["pv"], abs=1e-5)
 
 
 @pytest.mark.parametrize("timing", [{"stamps": "end"}, {"timezone": "UTC+03:00"}])
@@ -89,8 +89,8 @@ def test_what_one_section_says_of_a_files_times_holds_for_the_others(tmp_path, t
     )
     load, pv, price = ({"file": file, "column": name} for name in ("load", "pv", "price"))
     found = inputs_of(load | timing, pv, price)
-    assert found.load_kw - 1 == approx(found.yield_kw_per_kwp, abs=1e-5)
-    assert found.tariff.import_price == approx(1 - found.yield_kw_per_kwp, abs=1e-5)
+    assert found.load_kw - 1 == approx(found.yields["pv"], abs=1e-5)
+    assert found.tariff.import_price == approx(1 - found.yields["pv"], abs=1e-5)
 
 
 def test_prices_beside_the_sun_in_a_file_with_no_zone_take_the_suns_clock(tmp_path):
@@ -100,7 +100,7 @@ def test_prices_beside_the_sun_in_a_file_with_no_zone_take_the_suns_clock(tmp_pa
     found = inputs_of(
         series(1.0, local), {"file": file, "column": "pv", "site": LYON}, {"file": file, "column": "price"}
     )
-    assert found.tariff.import_price == approx(1 - found.yield_kw_per_kwp, abs=1e-5)
+    assert found.tariff.import_price == approx(1 - found.yields["pv"], abs=1e-5)
 
 
 def test_a_net_meter_gets_the_existing_output_back():
@@ -132,7 +132,7 @@ def test_a_short_load_is_extended_against_the_whole_years_sun(start, days):
     own, year = times(start, days, tz=PARIS), times("2019-01-01", 365, tz=PARIS)
     sun = sunshine(year) * year.month.to_numpy() / 12
     found = inputs_of(series(weekly(own), own), series(sun, year))
-    assert found.yield_kwh_per_kwp == approx(sun.sum())
+    assert found.yields_kwh["pv"] == approx(sun.sum())
     assert found.load_kw == approx(weekly(found.times))
     assert f"covers {days} days" in said(found)
     scaled = inputs_of(series(weekly(own), own) | {"annual_kwh": 5000}, series(sun, year))

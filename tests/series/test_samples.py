@@ -163,13 +163,13 @@ def test_lodwar_is_within_three_percent_of_pvwatts():
     path = SAMPLES / "solar/lodwar-pvwatts.csv"
     ours = aligned(HOME, {"weather": str(path), "tilt": 10, "azimuth": 180, "losses": 0.1408})
     theirs_kw = pd.read_csv(path, skiprows=31)["AC System Output (W)"] / 1000
-    assert ours.yield_kwh_per_kwp == pytest.approx(1657, rel=0.03)
-    assert np.abs(ours.yield_kw_per_kwp - theirs_kw).mean() < 0.03 * theirs_kw.mean()
+    assert ours.yields_kwh["pv"] == pytest.approx(1657, rel=0.03)
+    assert np.abs(ours.yields["pv"] - theirs_kw).mean() < 0.03 * theirs_kw.mean()
 
 
 def test_one_year_in_three_formats_gives_one_yield():
     first, *others = (
-        aligned(HOME, {"weather": str(SAMPLES / f"solar/piedmont-pvgis-tmy.{form}")}).yield_kw_per_kwp
+        aligned(HOME, {"weather": str(SAMPLES / f"solar/piedmont-pvgis-tmy.{form}")}).yields["pv"]
         for form in ("csv", "json", "epw")
     )
     for other in others:
@@ -178,7 +178,7 @@ def test_one_year_in_three_formats_gives_one_yield():
 
 def test_synthetic_johannesburg_has_the_real_ones_yield_and_runs_of_dull_days():
     def figures(**pv):
-        days = pd.Series(aligned(HOME, pv).yield_kw_per_kwp.reshape(365, 24).sum(axis=1))
+        days = pd.Series(aligned(HOME, pv).yields["pv"].reshape(365, 24).sum(axis=1))
         share = days / days.groupby(pd.date_range("2023", periods=365).month).transform("mean")
         return days.sum(), share.autocorr(), share.rolling(3).mean().min()
 

@@ -37,7 +37,7 @@ MONTHLY = {
 
 
 def output(weather, **keys):
-    return aligned(THREE_DAYS, {"weather": weather, **keys}).yield_kw_per_kwp
+    return aligned(THREE_DAYS, {"weather": weather, **keys}).yields["pv"]
 
 
 def pvwatts(watts):
@@ -157,7 +157,7 @@ def test_tmy_files_agree_with_pvlibs_readers(name, file):
     path = Path(pvlib.__file__).parent / "data" / file
     data, about = (pvlib.iotools.read_tmy2 if name == "miami" else pvlib.iotools.read_tmy3)(str(path))
     inputs = aligned(FLAT, {"weather": name, "conversion": "plain"})
-    assert inputs.yield_kw_per_kwp == pytest.approx(data.rename(columns=str.lower).ghi.to_numpy() / 1000)
+    assert inputs.yields["pv"] == pytest.approx(data.rename(columns=str.lower).ghi.to_numpy() / 1000)
     assert inputs.load.clock.offset_s == about["TZ"] * 3600
     site = inputs.load.site
     assert (site.latitude, site.longitude) == pytest.approx((about["latitude"], about["longitude"]), abs=1e-3)
@@ -230,24 +230,24 @@ def test_unusable_weather_is_refused(pv, message):
 )
 def test_a_country_gives_the_lcou_studys_yield(country, kwh_per_kwp):
     inputs = aligned(FLAT, {"weather": country})
-    assert inputs.yield_kwh_per_kwp == pytest.approx(kwh_per_kwp)
+    assert inputs.yields_kwh["pv"] == pytest.approx(kwh_per_kwp)
     assert "synthetic" in said(inputs)
 
 
 def test_a_synthetic_year_keeps_its_means_and_has_runs_of_dull_days():
     inputs = aligned(FLAT, MONTHLY)
-    days = pd.Series(inputs.yield_kw_per_kwp, inputs.times).resample("D").sum()
+    days = pd.Series(inputs.yields["pv"], inputs.times).resample("D").sum()
     means = days.groupby(days.index.month)
     assert list(means.mean()) == pytest.approx(MONTHLY["monthly_ghi"])
     share = days / means.transform("mean")
     assert 0.2 < share.autocorr() < 0.45
     assert (share.rolling(3).max() < 0.7).any()
-    assert inputs.yield_kw_per_kwp.max() < 1.25
+    assert inputs.yields["pv"].max() < 1.25
 
 
 def test_a_seed_picks_the_year():
     first, again, other = (
-        aligned({"series": np.full(8760, kw)}, MONTHLY | {"seed": seed}).yield_kw_per_kwp
+        aligned({"series": np.full(8760, kw)}, MONTHLY | {"seed": seed}).yields["pv"]
         for kw, seed in ((1, 7), (2, 7), (1, 8))
     )
     assert list(first) == list(again) != list(other)

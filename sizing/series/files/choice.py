@@ -15,19 +15,22 @@ _MOST_COMPARED = 12
 _WANTED: dict[str, tuple[words.Flow, ...]] = {
     "load": ("consumption", "import", "net"),
     "pv": ("generation", "export"),
+    "output": ("generation", "export"),
 }
 
 
 def likeliest(channels: list[Channel], request: Request) -> list[Channel]:
     """The one channel that can be meant, or the parts of it. Where a reader would have to ask, so do we."""
     candidates = [channel for channel in channels if not _is_label(channel)] or channels
+    if request.kind == "output":
+        return _only_output(candidates, channels, request)
     if len(candidates) == 1 and _fits_alone(candidates[0], request):
         return candidates
     rivals, what = candidates, "column" if channels[0].register is None else "register"
     if request.kind != "price":
         rivals = [each for each in candidates if each.flow in (None, *_WANTED[request.kind])]
     if not rivals:
-        weather = " If this is weather, name it in pv.weather." * (request.key == "pv")
+        weather = f" If this is weather, name it in {request.key}.weather." * (request.kind == "pv")
         raise request.fault(
             f"no {what} is named like {'a load' if request.kind == 'load' else 'PV output'}. "
             f"{choices(channels, 'column', request)}{weather}"
@@ -48,6 +51,26 @@ def likeliest(channels: list[Channel], request: Request) -> list[Channel]:
             + " Join names with + to add them." * (request.kind != "price")
         )
     _note_choice(chosen, rivals, request)
+    return chosen
+
+
+def _only_output(candidates: list[Channel], channels: list[Channel], request: Request) -> list[Channel]:
+    """The output of an asset that is not PV, which must not be taken from a PV column beside it."""
+    # With no unit of power, a column called "wind" is a speed.
+    rivals = [
+        each
+        for each in candidates
+        if not re.search(words.NOT_OTHER_OUTPUT, each.words)
+        and words.flow_of(each.words.replace("wind", "") if each.unit else each.words)
+        in (None, *_WANTED["output"])
+    ]
+    chosen = _matching(words.OUTPUT, rivals) or rivals
+    if len(chosen) != 1:
+        raise request.fault(
+            f"it is not clear which column is the output. {choices(channels, 'column', request)}"
+        )
+    if len(candidates) > 1:
+        _note_choice(chosen, rivals, request)
     return chosen
 
 

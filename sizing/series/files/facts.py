@@ -39,8 +39,8 @@ def facts_of(table: Table, heading: str, site: Site | None, request: Request) ->
     source, own_site = _source(table, text), _site(text)
     if site and own_site and _degrees_apart(site, own_site) > 2:
         request.warn(
-            f"it is for {own_site.latitude:g}, {own_site.longitude:g}, far from pv.site, which was used "
-            "instead. Check pv.site's signs: south and west are negative."
+            f"it is for {own_site.latitude:g}, {own_site.longitude:g}, far from {request.key}.site, which "
+            f"was used instead. Check {request.key}.site's signs: south and west are negative."
         )
     rated_kw = _number(text, r"nominal power[^\n]*\(kwp\)|dc system size \(kw\)") or 0
     facts = Facts(source or table.format, site or own_site, rated_kw if rated_kw > 0 else None)

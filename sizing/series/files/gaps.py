@@ -27,7 +27,7 @@ def filled(values: Floats, wall_s: Ints, step_s: int, request: Request) -> Float
         raise request.fault(f"the column holds no readings. Check {request.key}.column.")
     _require_short(missing, wall_s, step_s, request)
     # A week keeps a load's or a price's weekday; the sun needs only the nearest day.
-    lags_s = (DAY_S,) if request.kind in ("pv", "weather") else (7 * DAY_S, DAY_S)
+    lags_s = (DAY_S,) if request.kind in ("pv", "weather", "output") else (7 * DAY_S, DAY_S)
     lags = [lag_s // step_s for lag_s in lags_s if lag_s % step_s == 0]
     return np.column_stack([_fill(column, max(HOUR_S // step_s, 1), lags) for column in values.T])
 

@@ -125,12 +125,14 @@ def assumed_unit(values: Floats, step_s: int, request: Request) -> Unit:
             f"Set {key} to W, kW or MW for mean power, or Wh, kWh or MWh for the energy in each step."
         )
     unit = KW if step_s == HOUR_S else KWH
-    if request.kind == "pv" and np.nan_to_num(values).max() > HIGHEST_YIELD_KW_PER_KWP * step_s / HOUR_S:
-        rated_kw = getattr(request.keys, "rated_kw", None)
+    is_output = request.kind in ("pv", "output")
+    if is_output and np.nan_to_num(values).max() > HIGHEST_YIELD_KW_PER_KWP * step_s / HOUR_S:
+        rated_kw, kwp = getattr(request.keys, "rated_kw", None), "kWp" if request.kind == "pv" else "kW"
         if not rated_kw or np.nanmax(values) > HIGHEST_YIELD_KW_PER_KWP * rated_kw * step_s / HOUR_S:
             raise request.fault(
                 f"it names no unit, and its peak of {np.nanmax(values):g} is too high for kW from "
-                f"{rated_kw or 1:g} kWp. Set {key} (W, kW or MW) and pv.rated_kw, the kWp that produced it."
+                f"{rated_kw or 1:g} {kwp}. Set {key} (W, kW or MW) and {request.key}.rated_kw, the {kwp} "
+                "that produced it."
             )
     request.warn(f"it names no unit, so the values were taken as {unit.text}. If not, set {key}.")
     return unit

@@ -7,7 +7,7 @@ from sizing.errors import InputError
 from sizing.scenario.sources import Source
 from sizing.series.notes import Notes
 
-Kind = Literal["load", "pv", "weather", "price"]
+Kind = Literal["load", "pv", "weather", "price", "output"]  # output: of any asset but PV
 NET_METER_KEYS = (
     "set load.metered: net, and pv.existing_kw to the size of the array already there. load.export_column "
     "names the exports where the file does not."

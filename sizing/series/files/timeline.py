@@ -85,7 +85,7 @@ def _settle_clock_changes(
     grid: Floats, start_s: int, step_s: int, unwound: Unwound, readings: Readings, request: Request
 ) -> None:
     """Keep the energy of an hour that never was, and share an hour given once between its two passes."""
-    adds_up = request.kind in ("load", "pv")
+    adds_up = request.kind in ("load", "pv", "output")
     first = (unwound.standard_s[unwound.once] - start_s) // step_s
     second = first + HOUR_S // step_s
     first, second = first[second < len(grid)], second[second < len(grid)]

@@ -46,6 +46,7 @@ WHOLE = r"total|totaal|\bsum|gesamt|facility|[12]\.8\.0"
 EXTREME = r"\b(?:max|min)(?:imum|imal)?\b"
 SIMULATED_OUTPUT = r"^p$|^e grid$|^ac system output"
 OUTPUT = r"yield|output|kwp|\bac\b|^electricity$"
+NOT_OTHER_OUTPUT = r"speed|m/s|direction|solar|\bp?pv|kwp"  # of an asset that is not PV
 PRICE = r"pri[cjx]|preis|pre[cz]|tariff|\brrp\b|\blmp\b|spot|/ ?[km]wh|per [km]wh"
 IDENTITY = r"meter|mpan|\bean\b|\bid\b|register|channel|direction"
 NOTHING_USED = (

@@ -9,6 +9,7 @@ from sizing.errors import InputError
 from sizing.scenario.arrays import Floats
 from sizing.scenario.sources import PvSource, Site
 from sizing.series.notes import Notes
+from sizing.series.solar.checks import check_noon, faces_aside
 from sizing.series.solar.sky import Sky, sky_of
 from sizing.series.solar.weather import Weather
 from sizing.series.track import Track
@@ -23,7 +24,8 @@ def located(weather: Weather, notes: Notes) -> tuple[Weather, Site]:
     track = weather.track
     if track.site is None:
         raise InputError(
-            f"{track.name} does not say where it is from. Set pv.site: {{latitude: ..., longitude: ...}}."
+            f"{track.name} does not say where it is from. Set {track.key}.site: "
+            "{latitude: ..., longitude: ...}."
         )
     return replace(weather, track=at_site(track, track.site, notes)), track.site
 
@@ -48,7 +50,9 @@ def _pvwatts(weather: Weather, sky: Sky, site: Site, pv: PvSource, notes: Notes)
     # A step that holds sunrise has light although the sun is down at its middle.
     zenith = np.minimum(sky.zenith, _LOWEST_SUN_ZENITH)
     tilt, azimuth, mounting = _orientation(zenith, sky.azimuth, site, pv)
-    _warn_if_facing_the_pole(pv, site, notes)
+    _warn_if_facing_the_pole(weather.track.key, pv, site, notes)
+    if faces_aside(pv):
+        check_noon(replace(weather.track, values=sky.ghi), f"The sun of {weather.track.name}", notes)
     with np.errstate(divide="ignore", invalid="ignore"):
         plane = pvlib.irradiance.get_total_irradiance(
             tilt,
@@ -78,18 +82,19 @@ def _pvwatts(weather: Weather, sky: Sky, site: Site, pv: PvSource, notes: Notes)
         beam * through_glass + diffuse, cell_c, 1 - losses, pv.temperature_coefficient
     )
     ac_kw = pvlib.inverter.pvwatts(dc_kw, 1 / pv.dc_ac_ratio / pv.inverter_efficiency, pv.inverter_efficiency)
+    array = "The array" if weather.track.key == pv.SECTION else weather.track.key
     notes.assume(
-        f"The array is {mounting}, with {100 * losses:g} % losses and a DC/AC ratio of {pv.dc_ac_ratio:g}."
+        f"{array} is {mounting}, with {100 * losses:g} % losses and a DC/AC ratio of {pv.dc_ac_ratio:g}."
     )
     return np.nan_to_num(np.asarray(ac_kw, dtype=np.float64)).clip(0)
 
 
-def _warn_if_facing_the_pole(pv: PvSource, site: Site, notes: Notes) -> None:
+def _warn_if_facing_the_pole(key: str, pv: PvSource, site: Site, notes: Notes) -> None:
     if pv.azimuth is None or pv.tracking != "fixed" or pv.tilt == 0 or abs(site.latitude) < _TROPIC:
         return
     if np.cos(np.radians(pv.azimuth)) * np.sign(site.latitude) > 0.4:
         notes.warn(
-            f"pv.azimuth is {pv.azimuth:g}, which faces away from the sun here. It runs clockwise from "
+            f"{key}.azimuth is {pv.azimuth:g}, which faces away from the sun here. It runs clockwise from "
             "north, so south is 180; add 180 to one from PVGIS."
         )
 

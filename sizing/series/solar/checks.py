@@ -1,37 +1,50 @@
-"""Signs that PV output is on the wrong clock or in the wrong unit."""
+"""Signs that an asset's output is on the wrong clock or in the wrong unit."""
 
 import numpy as np
 
 from sizing.errors import InputError
+from sizing.scenario.sources import OutputSource, PvSource
 from sizing.series.calendar import DAY_S, HOUR_S, YEAR_S
 from sizing.series.files.quantity import HIGHEST_YIELD_KW_PER_KWP
 from sizing.series.notes import Notes
 from sizing.series.track import Track
 
 _USUAL_KWH_PER_KWP = (550, 2700)
+_RATED = 1.005  # kW for each kW, with room for rounding
 
 
-def check_output(track: Track, notes: Notes) -> None:
+def check_output(track: Track, source: OutputSource, notes: Notes) -> None:
     """Refuse output that is all zero, and warn of any that is implausible."""
+    key, is_solar = track.key, isinstance(source, PvSource)
     if not track.values.any():
         raise InputError(
-            f"{track.name}: PV output is zero in every step. Check pv.column, and the file's values."
+            f"{track.name}: {track.asset} output is zero in every step. Check {key}.column, and the file's "
+            "values."
         )
-    if track.values.max() > HIGHEST_YIELD_KW_PER_KWP:
+    if track.values.max() > (HIGHEST_YIELD_KW_PER_KWP if is_solar else _RATED):
         notes.warn(
-            f"PV output peaks at {track.values.max():.3g} kW for each kWp, which is implausible. Check "
-            "pv.rated_kw and pv.unit."
+            f"{track.asset} output peaks at {track.values.max():.3g} kW for each {track.rating_unit}, which "
+            f"is implausible. Check {key}.rated_kw and {key}.unit."
         )
+    if not isinstance(source, PvSource):
+        return
     yearly = track.total / track.years
     if track.span_s > 0.9 * YEAR_S and not _USUAL_KWH_PER_KWP[0] <= yearly <= _USUAL_KWH_PER_KWP[1]:
         notes.warn(
-            f"The PV yield of {yearly:,.4g} kWh/kWp a year is implausible; most sites give 700 to 2,200. "
-            "Check pv.rated_kw, pv.unit and the array's orientation."
+            f"The {track.asset} yield of {yearly:,.4g} kWh/kWp a year is implausible; most sites give 700 to "
+            f"2,200. Check {key}.rated_kw, {key}.unit and the array's orientation."
         )
-    _check_noon(track, notes)
+    if not faces_aside(source):
+        check_noon(track, f"{track.asset} output", notes)
 
 
-def _check_noon(track: Track, notes: Notes) -> None:
+def faces_aside(pv: PvSource) -> bool:
+    """Whether the array is turned east or west, so that only its weather can show a wrong clock."""
+    return bool((pv.azimuth or 0) % 180)
+
+
+def check_noon(track: Track, what: str, notes: Notes) -> None:
+    """Warn if the day's values are centred far from solar noon."""
     if track.step_s > 3 * HOUR_S or track.span_s < DAY_S:
         return
     turn = np.exp(2j * np.pi * ((track.starts_s + track.step_s / 2) % DAY_S) / DAY_S) @ track.values
@@ -47,6 +60,6 @@ def _check_noon(track: Track, notes: Notes) -> None:
     if off_hours > allowed_hours and abs(turn) > 0.1 * track.values.sum():
         minutes = round(centre_hours * 60) % 1440
         notes.warn(
-            f"PV output peaks around {minutes // 60:02}:{minutes % 60:02}, {off_hours:.1f} hours from solar "
-            "noon. Check pv.timezone and load.timezone: the stamps may be on another clock."
+            f"{what} peaks around {minutes // 60:02}:{minutes % 60:02}, {off_hours:.1f} hours from solar "
+            f"noon. Check {track.key}.timezone and load.timezone: the stamps may be on another clock."
         )

@@ -1,4 +1,4 @@
-"""The `pv` section's source, whichever it is, as output for each kWp."""
+"""An asset's source, whichever it is, as output for each kW."""
 
 from dataclasses import replace
 from importlib.util import find_spec
@@ -8,7 +8,7 @@ import numpy as np
 
 from sizing.errors import InputError
 from sizing.scenario.shipped import PVLIB_WEATHER, built_in_weather, shipped
-from sizing.scenario.sources import PvSource
+from sizing.scenario.sources import OutputSource, PvSource
 from sizing.scenario.yamlfile import read_document
 from sizing.series.calendar import stamp
 from sizing.series.files.quantity import HIGHEST_YIELD_KW_PER_KWP
@@ -29,9 +29,10 @@ def weather_file(pv: PvSource) -> Path | None:
     return None if pv.weather is None or pv.weather in built_in_weather() else Path(pv.weather)
 
 
-def per_kwp(reading: Reading, pv: PvSource, request: Request) -> Track:
+def per_kwp(reading: Reading, pv: OutputSource, request: Request) -> Track:
     """Measured or simulated output, divided by the rating that produced it."""
     track, stated_kw = reading.track, reading.facts.rated_kw
+    key, kwp, plant = f"{request.key}.rated_kw", track.rating_unit, "array" if track.is_solar else "plant"
     peak_kw, lowest = float(track.values.max()), int(track.values.argmin())
     if track.values[lowest] < -_NIGHT_DRAW * max(peak_kw, 0):
         raise request.fault(
@@ -43,26 +44,26 @@ def per_kwp(reading: Reading, pv: PvSource, request: Request) -> Track:
         track = replace(track, values=track.values.clip(0) * kept)
         request.assume(
             f"the draw at night ({100 * (1 - kept):.2g} % of production) was taken off the day's output."
+            if track.is_solar
+            else f"the draw while idle ({100 * (1 - kept):.2g} % of production) was taken off the output."
         )
     if pv.rated_kw and reading.unit.per_kwp and pv.rated_kw != 1:
-        raise request.fault(f"its values are already in {reading.unit.text}. Remove pv.rated_kw.")
+        raise request.fault(f"its values are already in {reading.unit.text}. Remove {key}.")
     if pv.rated_kw and stated_kw and pv.rated_kw != stated_kw:
-        request.warn(f"it says {stated_kw:g} kWp, but was divided by pv.rated_kw, {pv.rated_kw:g}.")
+        request.warn(f"it says {stated_kw:g} {kwp}, but was divided by {key}, {pv.rated_kw:g}.")
     rated_kw = 1.0 if reading.unit.per_kwp else pv.rated_kw or stated_kw
-    if rated_kw is None and not pv.annual_kwh_per_kwp:
+    if rated_kw is None and not getattr(pv, "annual_kwh_per_kwp", None):
         if reading.unit.factor != 1 or peak_kw > (10 if track.from_code else HIGHEST_YIELD_KW_PER_KWP):
             raise request.fault(
-                f"it does not say how large the array is; its output peaks at {peak_kw:,.4g} kW. "
-                "Set pv.rated_kw to the kWp that produced it."
+                f"it does not say how large the {plant} is; its output peaks at {peak_kw:,.4g} kW. "
+                f"Set {key} to the {kwp} that produced it."
             )
         if not track.from_code:
-            request.warn(
-                "it gives no rating, so it was taken as the output of 1 kWp. If not, set pv.rated_kw."
-            )
+            request.warn(f"it gives no rating, so it was taken as the output of 1 {kwp}. If not, set {key}.")
     return replace(track, values=track.values / (rated_kw or 1.0))
 
 
-def modelled_output(pv: PvSource, content: bytes | None, notes: Notes) -> Track:
+def modelled_output(key: str, pv: PvSource, content: bytes | None, notes: Notes) -> Track:
     """Output from a weather file's `content`, a built-in climate, monthly means or a download."""
     from sizing.series.solar.array import output_of
     from sizing.series.solar.pvgis import pvgis_weather
@@ -72,7 +73,7 @@ def modelled_output(pv: PvSource, content: bytes | None, notes: Notes) -> Track:
         name = str(pv.weather) if is_built_in else Path(str(pv.weather)).name
         # How a built-in file is laid out is no assumption about the user's site.
         reading = Notes() if is_built_in else notes
-        weather = read_weather(content, Request("weather", name, "pv", pv, reading), pv.site)
+        weather = read_weather(content, Request("weather", name, key, pv, reading), pv.site)
         if is_built_in:
             notes.add(Notes(reading.warnings))
             notes.assume(
@@ -81,26 +82,26 @@ def modelled_output(pv: PvSource, content: bytes | None, notes: Notes) -> Track:
             )
         return output_of(weather, pv, notes)
     if pv.kind == "site" and pv.site:
-        return output_of(pvgis_weather(pv, pv.site, notes), pv, notes)
-    return _synthetic_output(pv, notes)
+        return output_of(pvgis_weather(pv, pv.site, notes, key), pv, notes)
+    return _synthetic_output(key, pv, notes)
 
 
-def _synthetic_output(pv: PvSource, notes: Notes) -> Track:
+def _synthetic_output(key: str, pv: PvSource, notes: Notes) -> Track:
     from sizing.series.solar.array import output_of
     from sizing.series.solar.synthetic import synthetic_weather
 
-    climate, name = pv, "pv.monthly_ghi"
+    climate, name = pv, f"{key}.monthly_ghi"
     if pv.weather:
         data = read_document(shipped("data") / "climates" / f"{pv.weather}.yaml").data
         climate, name = PvSource.model_validate(data["pv"]), pv.weather
         notes.assume(f"{name}: {data['source']}")
     if climate.site is None or climate.monthly_ghi is None:
-        raise InputError("pv: no source of output is named. Give file, weather or site.")
+        raise InputError(f"{key}: no source of output is named. Give file, weather or site.")
     weather = synthetic_weather(
-        name, climate.site, climate.monthly_ghi, climate.monthly_temperature_c, pv.seed
+        name, climate.site, climate.monthly_ghi, climate.monthly_temperature_c, pv.seed, key
     )
     notes.warn(
-        f"The weather is synthetic: a random year (pv.seed: {pv.seed}) from the monthly means of {name}. "
+        f"The weather is synthetic: a random year ({key}.seed: {pv.seed}) from the monthly means of {name}. "
         "Its dull spells are not the site's own, so check the battery against real weather."
     )
     track = output_of(weather, pv, notes)

@@ -25,11 +25,10 @@ _BUSY = {
     **dict.fromkeys((503, 529), "overloaded"),
     **dict.fromkeys((500, 502, 504), "down"),
 }
-_REMEDY = "Download a typical year by hand and name it in pv.weather, or give pv.monthly_ghi."
 _COLUMNS = ["G(h)", "Gb(n)", "Gd(h)", "T2m", "WS10m"]
 
 
-def pvgis_weather(pv: PvSource, site: Site, notes: Notes) -> Weather:
+def pvgis_weather(pv: PvSource, site: Site, notes: Notes, key: str) -> Weather:
     """From the cache if it is there and whole; otherwise from the service."""
     from platformdirs import user_cache_path
 
@@ -41,14 +40,22 @@ def pvgis_weather(pv: PvSource, site: Site, notes: Notes) -> Weather:
     )
 
     def read(content: bytes) -> Weather:
-        weather = read_weather(content, Request("weather", "PVGIS's typical year", "pv", pv, notes), site)
+        weather = read_weather(content, Request("weather", "PVGIS's typical year", key, pv, notes), site)
         if not weather.track.whole_years:
-            raise InputError("PVGIS sent less than a year. Try again later, or name a file in pv.weather.")
+            raise InputError(
+                f"PVGIS sent less than a year. Try again later, or name a file in {key}.weather."
+            )
         return weather
 
     with contextlib.suppress(OSError, InputError):
         return read(path.read_bytes())
-    content = _download(latitude, longitude).encode()
+    try:
+        content = _download(latitude, longitude).encode()
+    except InputError as error:
+        raise InputError(
+            f"{key}.site: {error} Download a typical year by hand and name it in {key}.weather, or give "
+            f"{key}.monthly_ghi."
+        ) from None
     weather = read(content)
     with contextlib.suppress(InputError):  # a cache that cannot be written only costs another download
         write_files(folder, {path.name: content})
@@ -61,7 +68,7 @@ def _download(latitude: float, longitude: float) -> str:
     url = os.environ.get("SIZING_PVGIS_URL", URL).rstrip("/") + "/"
     reply = _request(url, latitude, longitude)
     if not reply.ok:
-        raise InputError(f"pv.site: {_refusal(reply, latitude, longitude)} {_REMEDY}")
+        raise InputError(_refusal(reply, latitude, longitude))
     try:
         data, about = read_pvgis_tmy(io.BytesIO(reply.content), "json", map_variables=False)
         lag_hours = about["inputs"]["location"].get("irradiance_time_offset", 0)
@@ -69,9 +76,7 @@ def _download(latitude: float, longitude: float) -> str:
             index_label="time(UTC)", date_format="%Y%m%d:%H%M", lineterminator="\n"
         )
     except (ValueError, LookupError, TypeError, AttributeError):
-        raise InputError(
-            f"pv.site: the reply from {url} is not a typical year. Try again later. {_REMEDY}"
-        ) from None
+        raise InputError(f"the reply from {url} is not a typical year. Try again later.") from None
     return f"Irradiance Time Offset (h): {lag_hours}\n{table}"
 
 
@@ -93,7 +98,7 @@ def _request(url: str, latitude: float, longitude: float) -> "Response":
         fault = f"PVGIS cannot be reached at {url}. Are you offline?"
     except requests.RequestException as error:
         fault = f"the request to {url} failed ({type(error).__name__}). Try again later."
-    raise InputError(f"pv.site: {fault} {_REMEDY}")
+    raise InputError(fault)
 
 
 def _refusal(reply: "Response", latitude: float, longitude: float) -> str:

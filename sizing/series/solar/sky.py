@@ -51,7 +51,7 @@ def sky_of(weather: Weather, site: Site, notes: Notes) -> Sky:
         (notes.assume if abs(lag_s) < 0.75 * HOUR_S else notes.warn)(
             f"{track.name}: its three irradiances agree with a sun {abs(lag_s) // 60} minutes "
             f"{'later' if lag_s > 0 else 'earlier'} than its stamps say, so the sun was placed there. "
-            "The stamps were kept; pv.timezone and pv.stamps move them."
+            f"The stamps were kept; {track.key}.timezone and {track.key}.stamps move them."
         )
         utc_s = utc_s + lag_s
     zenith, azimuth, above = sun_position(utc_s, site)

@@ -29,6 +29,7 @@ def synthetic_weather(
     monthly_ghi: tuple[float, ...],
     monthly_temperature_c: tuple[float, ...] | None,
     seed: int,
+    key: str,
 ) -> Weather:
     """`monthly_ghi` is in kWh/m2 a day. The same seed gives the same year."""
     start_s = int(midnight_s(NOMINAL_YEAR))
@@ -50,7 +51,7 @@ def synthetic_weather(
         possible_kwh = ceiling[days].sum() / days.sum() / 1000
         if mean_kwh > _CLEAREST_MONTH * possible_kwh + 0.05:
             raise InputError(
-                f"pv.monthly_ghi: {mean_kwh:g} kWh/m2 a day in month {index + 1} is more than clear skies "
+                f"{key}.monthly_ghi: {mean_kwh:g} kWh/m2 a day in month {index + 1} is more than clear skies "
                 "give at "
                 f"latitude {site.latitude:g}. Check the latitude's sign, the unit, and that January is first."
             )
@@ -65,7 +66,7 @@ def synthetic_weather(
         ghi.ravel(),
         *([np.repeat(np.array(monthly_temperature_c)[month], 24)] if monthly_temperature_c else []),
     ]
-    track = Track(np.column_stack(columns), start_s, HOUR_S, Clock(offset_s), "typical", name, "pv", site)
+    track = Track(np.column_stack(columns), start_s, HOUR_S, Clock(offset_s), "typical", name, key, site)
     return Weather(track, ("ghi", "temp_air")[: len(columns)], HOUR_S // 2, "synthetic")
 
 

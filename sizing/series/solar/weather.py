@@ -65,7 +65,8 @@ def read_weather(content: bytes, request: Request, site: Site | None = None) -> 
     track = regular_track(in_order(stamps, values[:, recorded], facts, request), request)
     if track.step_s > HOUR_S:
         raise request.fault(
-            f"its step is {duration(track.step_s)}. Give hourly weather, or set pv.monthly_ghi instead."
+            f"its step is {duration(track.step_s)}. Give hourly weather, or set {request.key}.monthly_ghi "
+            "instead."
         )
     converted = [
         _converted(name, values, columns[name], table, track.step_s, request)
@@ -74,7 +75,8 @@ def read_weather(content: bytes, request: Request, site: Site | None = None) -> 
     track, sample_s = placed(replace(track, values=np.column_stack(converted)), facts, request)
     if facts.format == "nasa-power" and not request.keys.timezone and not table.margin:
         request.warn(
-            "it has no header block, so its hours were taken as local solar time. If not, set pv.timezone."
+            "it has no header block, so its hours were taken as local solar time. If not, set "
+            f"{request.key}.timezone."
         )
     return Weather(track, names, sample_s, facts.format)
 
@@ -93,13 +95,13 @@ def _columns(table: Table, candidates: list[Column], request: Request) -> dict[s
         if re.search(r"\(i\)|poa|plane|tilt|globinc", found["ghi"].words):
             request.warn(
                 f"{found['ghi'].name!r} was read as horizontal irradiance. If it is on the array's plane, "
-                "set pv.tilt: 0."
+                f"set {request.key}.tilt: 0."
             )
     elif request.keys.column or not ("ghi" in found or {"dni", "dhi"} <= set(found)):
         raise request.fault(
-            "no column of global horizontal irradiance was found. Set pv.column to it, one of: "
+            f"no column of global horizontal irradiance was found. Set {request.key}.column to it, one of: "
             f"{', '.join(repr(column.name) for column in numeric[:30])}. If this is PV output, name it in "
-            "pv.file."
+            f"{request.key}.file."
         )
     return found
 
@@ -117,7 +119,7 @@ def _converted(
     if values.max() > _HIGHEST_W_M2 or (name == "ghi" and values.max() < 10):
         raise request.fault(
             f"{column.name!r} peaks at {values.max():g} W/m2, where sunshine reaches about 1000. "
-            "Check the column, or set pv.unit to W/m2, kW/m2, Wh/m2, kWh/m2 or MJ/m2."
+            f"Check the column, or set {request.key}.unit to W/m2, kW/m2, Wh/m2, kWh/m2 or MJ/m2."
         )
     return np.asarray(values)
 
@@ -139,7 +141,8 @@ def _to_w_m2(text: str, step_s: int, request: Request) -> float:
     if match is None:
         if request.keys.unit:
             raise request.fault(
-                f"pv.unit is {request.keys.unit!r}. For weather give W/m2, kW/m2, Wh/m2, kWh/m2 or MJ/m2."
+                f"{request.key}.unit is {request.keys.unit!r}. For weather give W/m2, kW/m2, Wh/m2, kWh/m2 "
+                "or MJ/m2."
             )
         return 1.0
     unit, per_m2 = match[1].lower(), 1e4 if match[2].lower() == "cm" else 1.0

@@ -1,0 +1,73 @@
+"""Keys that are each valid, but not together."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from sizing.scenario.assets import KINDS, assets_of, renewables_of
+from sizing.scenario.faults import Fault
+from sizing.scenario.sections import Ageing, Renewable
+
+if TYPE_CHECKING:
+    from sizing.scenario.scenario import Scenario
+
+
+def conflicts_in(scenario: "Scenario") -> list[Fault]:
+    """The faults of a scenario whose sections are each valid."""
+    renewables = renewables_of(scenario)
+    if scenario.load.metered == "net" and not any(each.existing_kw for each in renewables.values()):
+        keys = " or ".join(f"{key}.existing_kw" for key in renewables or ["pv"])
+        message = f"a net meter needs the size of the PV behind it. Set {keys}, or remove this."
+        return [Fault(("load", "metered"), message)]
+    if scenario.objective == "npc":
+        return _against_total_cost(scenario)
+    faults = _against_a_ratio(scenario)
+    if not renewables:
+        kinds = " or ".join(kind for kind, schema in KINDS.items() if issubclass(schema, Renewable))
+        message = (
+            f"{scenario.objective} is the cost of each kWh that {kinds} supplies, but there is no such "
+            "section. Add one, or set objective: npc."
+        )
+        faults.append(Fault(("objective",), message))
+    if scenario.project.ageing == "scaled":
+        faults += _unlike_ageing(renewables) + _unlike_ageing(assets_of(scenario, "battery"))
+    return faults
+
+
+def _against_a_ratio(scenario: "Scenario") -> list[Fault]:
+    grid = scenario.grid
+    total_cost_keys = {
+        ("generator",): scenario.generator is not None,
+        ("target", "max_unmet"): scenario.target.max_unmet is not None,
+        ("grid", "import_limit_kw"): grid and grid.import_limit_kw is not None,
+        ("grid", "charge_battery"): grid and grid.charge_battery,
+    }
+    message = (
+        f"{scenario.objective} counts only PV and battery, so it cannot weigh this. Set objective: npc, "
+        "or remove it."
+    )
+    return [Fault(key, message) for key, given in total_cost_keys.items() if given]
+
+
+def _against_total_cost(scenario: "Scenario") -> list[Fault]:
+    faults = []
+    if scenario.project.ageing == "scaled":
+        faults.append(
+            Fault(("project", "ageing"), "scaled has no bills, which npc needs. Give average or yearly.")
+        )
+    if scenario.grid and scenario.target.max_unmet:
+        faults.append(
+            Fault(("target", "max_unmet"), "with a grid, all the load is served. Remove it, or the grid.")
+        )
+    return faults
+
+
+def _unlike_ageing(assets: Mapping[str, Ageing]) -> list[Fault]:
+    """`scaled` has one factor for all direct energy, and one for all that is discharged."""
+    return [
+        Fault(
+            ("project", "ageing"),
+            f"scaled ages {' and '.join(assets)} as one, but they differ in {name}. Give average or yearly.",
+        )
+        for name in ("degradation_per_year", "lifetime_years")
+        if len({getattr(asset, name) for asset in assets.values()}) > 1
+    ]
