@@ -56,7 +56,7 @@ def service(monkeypatch, tmp_path):
 
 
 def download(**keys):
-    return modelled_output(PvSource(site=LYON, **keys), None, Notes())
+    return modelled_output("pv", PvSource(site=LYON, **keys), None, Notes())
 
 
 def test_a_place_is_downloaded_once(service):
@@ -71,7 +71,7 @@ def test_a_place_is_downloaded_once(service):
 
 def test_the_sun_is_placed_at_the_replys_time_offset(service):
     at_ten_past = nsrdb(clear_sky(minute=10), minute=10).encode()
-    from_file = modelled_output(PvSource(weather=__file__), at_ten_past, Notes())
+    from_file = modelled_output("pv", PvSource(weather=__file__), at_ten_past, Notes())
     assert np.abs(download().values - from_file.values).max() < 1e-6
 
 
