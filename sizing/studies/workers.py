@@ -61,6 +61,7 @@ def _worker_setup() -> Callable[[int], None]:
     """What a new worker runs first. A nested function travels as code, so it waits for no heavy import."""
 
     def follow_parent(parent_pid: int) -> None:
+        import multiprocessing
         import signal
         import sys
         import threading
@@ -76,6 +77,9 @@ def _worker_setup() -> Callable[[int], None]:
                     time.sleep(0.25)
             os._exit(1)
 
+        if sys.platform != "win32":
+            # Nothing is forked. But Pyomo's lock then has no name, to be reported as leaked after Ctrl-C.
+            multiprocessing.set_start_method("fork", force=True)
         # Ctrl-C reaches every process of a terminal. The parent hears it, and ends its workers.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         threading.Thread(target=exit_with_parent, daemon=True).start()

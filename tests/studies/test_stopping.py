@@ -73,6 +73,7 @@ def test_no_worker_outlives_the_command(stuck, folder, stop, code, message):
     assert stuck.returncode == code
     assert message in errors
     assert "Traceback" not in errors
+    assert code == -9 or "leaked" not in errors
     assert rows_in(folder / "out" / "sweep.partial.jsonl") == 1
 
 
