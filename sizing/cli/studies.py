@@ -119,9 +119,9 @@ def sweep(
         key: values_in(text, f"--vary {key}")
         for key, text in pairs_in(vary, "--vary", "project.years=15,20,25").items()
     }
-    say_notes(unused_keys("sweep", "--vary", grid))
     with _running("sweep", workers, scheduler, out, xlsx) as running:
         table = sizing.sweep(loaded, grid, cases, **running)
+    say_notes(unused_keys("sweep", "The key", table.columns))
     _require_a_design(table, running)
     show_study(sweep_study(table, loaded), as_json, out, xlsx)
     _forget(running)

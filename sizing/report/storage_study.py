@@ -83,10 +83,12 @@ def arbitrage_study(table: pd.DataFrame) -> Study:
     attrs, best = table.attrs, table[table["best"]].to_dict("records")[0]
     currency, earned = Units.suiting(1, attrs["currency"]).currency, best["arbitrage_per_kw_year"]
     pays = bool((table["arbitrage_per_kwh"] >= table["lcosc"]).any())
+    wear = attrs["om_per_kwh_discharged"] * best["discharge_hours"]
+    running = f", plus {figure(wear, 5)} of O&M on what it discharges" if wear else ""
     answer = (
         f"Each kW of {attrs['battery']} could earn at most {figure(earned, 5)} {currency} a year, in "
         f"{best['discharge_hours']:,.0f} hours "
-        f"of discharge, and costs {figure(attrs['cost_per_kw_year'], 5)}. Arbitrage alone "
+        f"of discharge, and costs {figure(attrs['cost_per_kw_year'], 5)}{running}. Arbitrage alone "
         f"{'could pay' if pays else 'does not pay'} for it."
     )
     totals = {

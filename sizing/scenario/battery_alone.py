@@ -13,7 +13,7 @@ from sizing.scenario.filling import fill_from_models
 from sizing.scenario.grid import PriceSource
 from sizing.scenario.omissions import ABSENT, value_at
 from sizing.scenario.overrides import apply_overrides
-from sizing.scenario.sections import MAX_PROJECT_YEARS, Battery, Project
+from sizing.scenario.sections import MAX_PROJECT_YEARS, Battery, Project, no_limit
 
 _USUAL_RATE, _USUAL_HOURS = 0.05, 4.0
 
@@ -65,4 +65,9 @@ def battery_alone(
         faults = faults or faults_of(error, BatteryAlone)
     if faults:
         raise input_error(faults, lambda key: filled.places.get(key, ""))
+    if not keys.battery.min_hours <= keys.duration_hours <= no_limit(keys.battery.max_hours):
+        assumptions.append(
+            f"duration_hours is {keys.duration_hours:g}, though the battery's min_hours and max_hours rule "
+            "that out. It is priced all the same."
+        )
     return keys, assumptions

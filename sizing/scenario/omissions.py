@@ -1,14 +1,16 @@
-"""Notes on what a scenario leaves out: keys with no value, and sections that an override adds."""
+"""Notes on what a scenario leaves out: keys with no value or no effect, and sections an override adds."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from sizing.scenario.faults import dotted
+from sizing.scenario.overrides import covers
 from sizing.scenario.yamlfile import KeyPath
 
 ABSENT = object()
 _WITHOUT = {"grid": "is off-grid", "battery": "has no battery", "generator": "has no generator"}
+_NEEDS = {"grid.export_limit_kw": "grid.export_price", "grid.charge_battery": "battery"}
 
 
 def value_at(data: Any, key: Iterable[str | int]) -> Any:
@@ -35,13 +37,24 @@ def empty_key_note(place: str, key: KeyPath, resolved: Mapping[str, Any]) -> str
     return f"{place}: {name} is empty, so {taken}. Give it a value, or remove it."
 
 
+def idle_key_notes(data: Mapping[str, Any], overridden: Collection[str]) -> list[str]:
+    """A note for each key that does nothing, since what it acts on is not given."""
+    return [
+        f"{key} has no effect without {needed}. Give that, or remove the key."
+        for key, needed in _NEEDS.items()
+        if value_at(data, key.split(".")) not in (ABSENT, None, False)
+        and needed not in overridden  # taken away on purpose, as when a study tries no battery
+        and any(value_at(data, needed.split(".")) is nothing for nothing in (ABSENT, None))
+    ]
+
+
 def added_section_notes(
     before: Mapping[str, Any], after: Mapping[str, Any], keys: Iterable[str]
 ) -> list[str]:
     """A note for each grid, battery or generator that the overrides `keys` brought into being."""
+    adding = {name: " with ".join(sorted(key for key in keys if covers(name, key))) for name in _WITHOUT}
     return [
-        f"The scenario {without}, but {', '.join(sorted(key for key in keys if key.split('.')[0] == name))} "
-        f"adds a {name}. The figures are for a system with one."
+        f"The scenario {without}, but {adding[name]} adds a {name}. The figures are for a system with one."
         for name, without in _WITHOUT.items()
         if before.get(name) is None and after.get(name) is not None
     ]

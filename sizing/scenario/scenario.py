@@ -14,7 +14,7 @@ from sizing.scenario.faults import Fault, dotted, faults_of, input_error
 from sizing.scenario.fields import Label, Section, shown
 from sizing.scenario.filling import Filled, fill_from_models
 from sizing.scenario.grid import UNWRITTEN_KEYS, Grid
-from sizing.scenario.omissions import added_section_notes, empty_key_note, value_at
+from sizing.scenario.omissions import added_section_notes, empty_key_note, idle_key_notes, value_at
 from sizing.scenario.origins import MODELS, sources_of
 from sizing.scenario.overrides import apply_overrides, plain_copy
 from sizing.scenario.sections import Battery, Generator, Neighbours, Project, Pv, Solver, Target
@@ -233,6 +233,7 @@ def model_assumptions(scenario: Scenario) -> tuple[str, ...]:
     ]
     resolved = scenario.to_dict() if empty else {}
     notes = [empty_key_note(origin.document.place(key), key, resolved) for key in empty]
+    notes += idle_key_notes(origin.document.data, origin.overridden)
     return (*notes, *origin.notes, *scenario._assumptions)
 
 

@@ -17,6 +17,7 @@ from sizing.series.notes import Notes
 _MAX_MB = 50
 _PATHS = (".file", ".weather", ".model", "load", ".import_price", ".export_price")
 _NUMBER = re.compile(r"([-+]?\d[\d.,'\s]{0,40}?)\s?(%?)")
+_SUMMARY = re.compile(r"(?i)(grand |sub-?)?(totals?|totale|totaal|sum|summe|gesamt|average|mean)\W*")
 
 
 def read_cases(path: Path, labels: tuple[str, ...], notes: Notes) -> list[dict[str, Any]]:
@@ -43,6 +44,7 @@ def read_cases(path: Path, labels: tuple[str, ...], notes: Notes) -> list[dict[s
     filled = {key for _, case in cases for key in case}
     if empty := [key for key in keys if key and key not in filled and key not in labels]:
         request.warn(f"no case has a value under {', '.join(empty)}, so that changes nothing.")
+    _note_doubtful_rows(cases, labels, request)
     mark = _decimal_mark([cell for _, case in cases for key, cell in case.items() if key not in labels], grid)
 
     def value(key: str, cell: str, line: int) -> Any:
@@ -69,7 +71,7 @@ def _from_header(grid: Grid, labels: tuple[str, ...], request: Request) -> list[
     rows = [
         (line, [cell.strip() for cell in row])
         for line, row in zip(grid.lines, grid.rows, strict=True)
-        if "".join(row).strip() and not row[0].strip().lower().startswith("sep=")
+        if "".join(row).strip() and not row[0].strip().lower().startswith(("sep=", "```"))
     ]
     kept = [(line, row) for line, row in rows if not row[0].startswith("#")]
     # Titles may stand above the header, which is the first row that names a key.
@@ -87,6 +89,17 @@ def _from_header(grid: Grid, labels: tuple[str, ...], request: Request) -> list[
     if cases := [str(line) for line, row in skipped if line > header_line and len(row) >= width]:
         request.warn(f"a row that begins with # is a comment, not a case: line {', '.join(cases[:10])}.")
     return kept
+
+
+def _note_doubtful_rows(
+    cases: list[tuple[int, dict[str, str]]], labels: tuple[str, ...], request: Request
+) -> None:
+    """A spreadsheet's total or footnote looks like a case. It may be one, so it is solved."""
+    for line, case in cases:
+        if names := [case[key] for key in labels if _SUMMARY.fullmatch(case.get(key, ""))]:
+            request.warn(f"line {line}, {names[0]!r}, is solved as a case. If it sums up others, delete it.")
+    if bare := [str(line) for line, case in cases if case.keys() <= set(labels)]:
+        request.assume(f"a row with only a name is the scenario as it stands: line {', '.join(bare[:10])}.")
 
 
 def _is_header(row: list[str], labels: tuple[str, ...]) -> bool:

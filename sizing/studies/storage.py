@@ -179,6 +179,7 @@ def arbitrage(
     )
     table = described(table, notes, None, keys.currency)
     table.attrs |= {"battery": battery, "cost_per_kw_year": unit.cost_per_kw_year}
+    table.attrs["om_per_kwh_discharged"] = keys.battery.om_per_kwh_discharged
     return table
 
 

@@ -18,6 +18,9 @@ BREAKEVEN = "breakeven site.json --key grid.import_price --low 0.1 --high 0.2"
         ("run site.json --set project.years=5 --set project.years=10", "project.years=5 has no effect"),
         ("run site.json --set battery.max_kwh=90 --set battery=null --set target=null", "max_kwh=90 has no"),
         ("evaluate site.json --pv-kw 1 --set solver.method=full", "solver.method has no effect"),
+        ("run site.json --set grid.export_limit_kw=2", "has no effect without grid.export_price"),
+        ("sweep site.json --vary neighbours.steps=[[0.1]]", "neighbours.steps has no effect"),
+        (f"{LCOS} --set battery.max_hours=2 --set duration_hours=4", "max_hours rule that out"),
         ("inspect load.csv --set annual_kwh=5", "annual_kwh has no effect"),
         (f"{LCOS} --set project.vat_rate=0.2", "project.vat_rate has no effect"),
         (f"{LCOS} --set battery.depth_of_discharge=0.5", "depth_of_discharge has no effect"),
@@ -38,6 +41,7 @@ def test_what_has_no_effect_is_named(cli, site, command, warning):
     "command",
     [
         "run site.json --json --json --set project.years=10 --set project.years=10",
+        "run site.json --set grid.export_limit_kw=2 --set grid.export_price=0",
         "sweep site.json --vary project.years=10 --set pv.capex_per_kw=500",
         "uncertainty site.json --range pv.capex_per_kw=+-10% --set pv.capex_per_kw=500 --samples 4",
     ],
@@ -47,6 +51,13 @@ def test_what_has_an_effect_gets_no_warning(cli, site, command):
     assert outcome.code == 0, outcome.err
     assert "no effect" not in outcome.err
     assert "takes one value" not in outcome.err
+
+
+def test_arbitrage_states_the_cost_of_discharging(cli, site):
+    # One hour a day, at 0.01 for each kWh.
+    keys = ("--set", "battery.om_per_kwh_discharged=0.01")
+    answer = " ".join(cli("arbitrage", "prices.csv", "--battery", "a.yaml", *keys).out.split())
+    assert "plus 3.6500 of O&M" in answer
 
 
 def test_lcos_prices_every_battery(cli, site):
@@ -70,6 +81,21 @@ def test_what_a_table_of_cases_leaves_unread_is_named(cli, site, table, note):
     Path("cases.csv").write_text(table)
     outcome = cli("sweep", "site.json", "--cases", "cases.csv", "--json")
     assert [row["present_cost"] for row in outcome.json] == pytest.approx([2 * 500 + 1300])
+    assert note in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("last", "prices", "note"),
+    [
+        ("Total:,500", [500, 500], "Warning: cases.csv: line 3, 'Total:', is solved as a case"),
+        ("Source: offers", [500, 1000], "only a name is the scenario as it stands: line 3."),
+        ("```", [500], ""),
+    ],
+)
+def test_a_last_row_that_may_be_no_case(cli, site, last, prices, note):
+    Path("cases.csv").write_text(f"name,pv.capex_per_kw\nx,500\n{last}\n")
+    outcome = cli("sweep", "site.json", "--cases", "cases.csv", "--json")
+    assert [row["present_cost"] for row in outcome.json] == pytest.approx([2 * p + 1300 for p in prices])
     assert note in outcome.err
 
 

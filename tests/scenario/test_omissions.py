@@ -1,6 +1,7 @@
 """Nothing that a scenario leaves empty, and no section that an override adds, goes unsaid."""
 
 import pytest
+from support import day_scenario
 
 import sizing
 from sizing.scenario.scenario import model_assumptions
@@ -66,6 +67,15 @@ def test_a_study_that_adds_a_section_or_flattens_a_tariff(home):
     timed = off_grid.replace({"grid.import_price": [{"price": 0.1, "to": "07:00"}, {"price": 0.3}]})
     assert "one flat price" in warnings(timed)
     assert "off-grid" not in warnings(timed)
+
+
+def test_charging_from_the_grid_with_no_battery():
+    keys = {"objective": "npc", "grid": {"import_price": 0.2, "charge_battery": True}}
+    written = day_scenario(keys).to_dict()
+    assert model_assumptions(sizing.Scenario(**written)) == ()
+    assert model_assumptions(sizing.Scenario(**written).replace({"battery": None})) == ()
+    (note,) = model_assumptions(sizing.Scenario(**written | {"battery": None}))
+    assert note.startswith("grid.charge_battery has no effect without battery.")
 
 
 def test_a_file_that_is_too_large_is_refused_once(home):
