@@ -68,7 +68,7 @@ def test_a_missing_column(cli, home):
         ("abc", ["'abc'", "Correct it"]),
         ("NaN", ["'NaN'", "Correct it"]),
         ("inf", ["'inf'", "Correct it"]),
-        (-1, ["negative", "Give consumption"]),
+        (-1, ["negative", "load.metered: net"]),
     ],
 )
 def test_a_bad_cell_in_the_load(cli, home, write_series, cell, words):
