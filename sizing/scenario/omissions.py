@@ -1,15 +1,17 @@
-"""Notes on what a scenario leaves out: keys with no value, and sections that an override adds."""
+"""Notes on what a scenario leaves out: keys with no value or no effect, and sections an override adds."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from sizing.scenario.assets import KINDS, is_list, items_by_name
 from sizing.scenario.faults import dotted
+from sizing.scenario.overrides import covers
 from sizing.scenario.yamlfile import KeyPath
 
 ABSENT = object()
 _WITHOUT = {"grid": "is off-grid", **{kind: f"has no {kind}" for kind in KINDS}}
+_NEEDS = {"grid.export_limit_kw": "grid.export_price", "grid.charge_battery": "battery"}
 
 
 def value_at(data: Any, key: Iterable[str | int]) -> Any:
@@ -37,17 +39,28 @@ def empty_key_note(place: str, key: KeyPath, resolved: Mapping[str, Any]) -> str
     return f"{place}: {name} is empty, so {taken}. Give it a value, or remove it."
 
 
+def idle_key_notes(data: Mapping[str, Any], overridden: Collection[str]) -> list[str]:
+    """A note for each key that does nothing, since what it acts on is not given."""
+    return [
+        f"{key} has no effect without {needed}. Give that, or remove the key."
+        for key, needed in _NEEDS.items()
+        if value_at(data, key.split(".")) not in (ABSENT, None, False)
+        and needed not in overridden  # taken away on purpose, as when a study tries no battery
+        and _is_none(value_at(data, needed.split(".")))
+    ]
+
+
 def added_section_notes(
     before: Mapping[str, Any], after: Mapping[str, Any], keys: Iterable[str]
 ) -> list[str]:
     """A note for each grid or kind of asset that the overrides `keys` brought into being."""
+    adding = {name: " with ".join(sorted(key for key in keys if covers(name, key))) for name in _WITHOUT}
     return [
-        f"The scenario {without}, but {', '.join(sorted(key for key in keys if key.split('.')[0] == name))} "
-        f"adds a {name}. The figures are for a system with one."
+        f"The scenario {without}, but {adding[name]} adds a {name}. The figures are for a system with one."
         for name, without in _WITHOUT.items()
         if _is_none(before.get(name)) and not _is_none(after.get(name))
     ]
 
 
 def _is_none(section: Any) -> bool:
-    return section is None or (is_list(section) and not section)
+    return section is None or section is ABSENT or (is_list(section) and not section)
