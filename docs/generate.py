@@ -7,9 +7,11 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from sizing.atomic import write_files
+from sizing.scenario.assets import KINDS
 from sizing.scenario.faults import subsections
 from sizing.scenario.grid import UNWRITTEN_KEYS, PriceSource, Rule
 from sizing.scenario.scenario import Scenario
+from sizing.scenario.sections import Asset
 from sizing.scenario.sources import FILE_KEYS, Site, Source
 
 PAGE = Path(__file__).with_name("scenario.md")
@@ -20,16 +22,24 @@ def page() -> str:
     """The page as it should be."""
     sections = subsections(Scenario)
     shared = ["file", "series", *FILE_KEYS]
+    with_series = [name for name, section in sections.items() if issubclass(section, Source)]
     tables = [_table("Top level", "", Scenario, set(sections))]
     for name, section in sections.items():
-        tables.append(_table(f"`{name}`", section.__doc__ or "", section, set(shared)))
+        left_out = {*shared, *(Asset.model_fields if name in KINDS else ())}
+        tables.append(_table(f"`{name}`", section.__doc__ or "", section, left_out))
     tables += [
+        _table("Keys of every asset", f"Each section of `{'`, `'.join(KINDS)}` takes these.", Asset, set()),
         _table("`pv.site`", Site.__doc__ or "", Site, set()),
         _table("A price rule", Rule.__doc__ or "", Rule, set()),
         _table(
             "A price file", "These go beside the keys for a series.", PriceSource, {*shared, *UNWRITTEN_KEYS}
         ),
-        _table("Keys for a series", "`load`, `pv` and a price file all take these.", Source, set()),
+        _table(
+            "Keys for a series",
+            f"`{'`, `'.join(with_series)}` and a price file all take these.",
+            Source,
+            set(),
+        ),
     ]
     return PAGE.read_text(encoding="utf-8").split(MARK)[0] + MARK + "".join(tables)
 
@@ -47,7 +57,7 @@ def _table(title: str, about: str, section: type[BaseModel], left_out: set[str])
 
 def _default(field: FieldInfo) -> str:
     value = field.default
-    if field.is_required() or value is None:
+    if field.is_required() or value in (None, ""):
         return "required" if field.is_required() else ""
     if isinstance(value, tuple):
         return "all" if len(value) > 2 else f"`{list(value)}`"

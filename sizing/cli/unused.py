@@ -6,7 +6,9 @@ from fnmatch import fnmatchcase
 _STUDY = {"neighbours*": "a study prices no neighbours"}
 _BATTERY_ALONE = {
     "project.vat_rate": "its costs are before VAT",
-    "project.fixed_cost battery.m??_kw battery.m??_kwh battery.unit_*": "it prices 1 kW of the battery alone",
+    "project.fixed_cost project.max_upfront_cost battery.m??_kw battery.m??_kwh battery.unit_*": (
+        "it prices 1 kW of the battery alone"
+    ),
     "project.ageing battery.degradation_per_year": "it takes the battery as new in every year",
 }
 # For each command: patterns of keys, apart by spaces, and the reason.

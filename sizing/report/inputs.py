@@ -15,6 +15,7 @@ from sizing.scenario.catalog import find_model
 from sizing.scenario.fields import Section
 from sizing.scenario.filling import cited
 from sizing.scenario.grid import Rule
+from sizing.scenario.omissions import ABSENT, value_at
 from sizing.scenario.origins import DEFAULT, MODELS, OWN, sources_of
 from sizing.scenario.scenario import Scenario, input_sources
 from sizing.scenario.variation import with_overrides
@@ -34,9 +35,8 @@ def inputs_table(keys: Section, sources: Mapping[str, str], currency: str | None
         [],
     )
     for key, source in sources.items():
-        section, _, name = key.rpartition(".")
-        value = (data.get(section, {}) if section else data).get(name)
-        if value is not None and key != "version":
+        value, name = value_at(data, key.split(".")), key.rpartition(".")[2]
+        if value is not ABSENT and key != "version":
             is_number = isinstance(value, int | float) and not isinstance(value, bool)
             has_unit = is_number or (isinstance(value, list) and name != "series")
             rows.append(
@@ -54,7 +54,7 @@ def study_inputs(study: "Study", overrides: Mapping[str, Any]) -> pd.DataFrame:
     if study.name in ("compare", "uncertainty") and main is not None:
         names = list(dict.fromkeys(main["battery"]))
         if study.name == "uncertainty" and names == [
-            scenario.battery.model or "battery" if scenario.battery else "none"
+            getattr(scenario.battery, "model", None) or "battery" if scenario.battery else "none"
         ]:
             names = []
     elif study.name == "breakeven" and "the grid" not in study.attrs["sides"]:

@@ -56,7 +56,7 @@ _ENDINGS = {
     ("kw_per_kwp",): "kW/kWp",
     ("per_kwh", "per_kwh_discharged", "_price"): "{}/kWh",
     ("per_kw",): "{}/kW",
-    ("fixed_cost",): "{}",
+    ("fixed_cost", "upfront_cost"): "{}",
     ("_kwh",): "kWh",
     ("_kw",): "kW",
     ("years",): "years",

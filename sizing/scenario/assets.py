@@ -32,6 +32,17 @@ def renewables_of(scenario: Section) -> dict[str, Renewable]:
     return {key: asset for key, asset in assets_of(scenario).items() if isinstance(asset, Renewable)}
 
 
+def value_of(scenario: Section, key: str) -> Any:
+    """The value under a dotted key, or None."""
+    value: Any = scenario
+    for name in key.split("."):
+        if isinstance(value, tuple):
+            value = next((each for each in value if isinstance(each, Asset) and each.name == name), None)
+        else:
+            value = getattr(value, name, None)
+    return value
+
+
 def kind_of(key: str) -> str:
     """The top-level section that a dotted key lies in."""
     return key.partition(".")[0]

@@ -21,7 +21,7 @@ from sizing.scenario.fields import (
     twelve,
     whole,
 )
-from sizing.scenario.shipped import built_in_weather
+from sizing.scenario.shipped import PVLIB_WEATHER, built_in_weather
 from sizing.scenario.zones import zone_name
 
 Profile = Literal["household", "office", "community"]
@@ -260,6 +260,13 @@ class PvSource(OutputSource):
         if self.area_m2_per_kw and not self.module_efficiency:
             raise KeyFault("area_m2_per_kw", "it needs module_efficiency. Add that, or remove this.")
         return self
+
+    @property
+    def is_synthetic(self) -> bool:
+        """Whether the weather is a random year, which `seed` picks."""
+        return bool(self.monthly_ghi) or (
+            self.weather in built_in_weather() and self.weather not in PVLIB_WEATHER
+        )
 
     def unused_keys(self) -> set[str]:
         """Also the keys of the other conversion, and those for files beside a built-in site."""

@@ -19,6 +19,7 @@ from sizing.series.tracks import Contents, is_bare, load_track, output_track
 from sizing.series.zoning import comparable, on_local_time, site_key, warn_if_far_from_site
 
 _NOTICEABLE = 0.02  # of the steps; a leap day or a few hours between zones are less
+_UNLIKE_LULLS = "Their lulls then do not coincide, so the battery or generator may come out too small."
 
 
 def leading(outputs: Iterable[Track]) -> Track | None:
@@ -34,6 +35,7 @@ def load_and_outputs(
     keys: Load, sources: Mapping[str, OutputSource], contents: Contents, notes: Notes
 ) -> tuple[Track, list[Track]]:
     """Each in whole years where it has any. The outputs are in the order of `sources`."""
+    _warn_if_seeds_differ(sources, notes)
     given, tracks = _read(keys, sources, contents, notes)
     outputs = [_scaled(tracks[key].in_whole_years(notes), source) for key, source in sources.items()]
     site = next((each.site for each in outputs if each.site), None)
@@ -51,6 +53,15 @@ def load_and_outputs(
         local = output.on(load.clock) if output.clock.offset_s is not None else output
         check_output(local, sources[output.key], notes)
     return load, outputs
+
+
+def _warn_if_seeds_differ(sources: Mapping[str, OutputSource], notes: Notes) -> None:
+    seeds = {key: pv.seed for key, pv in sources.items() if isinstance(pv, PvSource) and pv.is_synthetic}
+    if len(set(seeds.values())) > 1:
+        notes.warn(
+            f"{' and '.join(seeds)} have different seeds, and so different weather. {_UNLIKE_LULLS} Give "
+            "them one seed."
+        )
 
 
 def _read(
@@ -153,8 +164,7 @@ def _warn_if_apart(first: Track, second: Track, calendar: Track, notes: Notes) -
     if share > _NOTICEABLE:
         notes.warn(
             f"In {100 * share:.0f} % of the steps, the output of {first.name} and that of {second.name} are "
-            "from different dates. Their lulls then fall apart, so the battery or generator may come out too "
-            "small. Give weather of the same year for both."
+            f"from different dates. {_UNLIKE_LULLS} Give weather of the same year for both."
         )
     elif datings != {"dated"} and "day" not in datings and first.name != second.name:
         notes.assume(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from sizing.errors import InputError
+from sizing.scenario.assets import value_of
 from sizing.scenario.faults import takes_whole_numbers
 from sizing.scenario.fields import shown, signed_share
 from sizing.scenario.scenario import Scenario
@@ -46,9 +47,7 @@ class Range:
         """With a percentage turned into the values on either side of the scenario's own."""
         if not self.is_relative:
             return self
-        own: Any = scenario
-        for name in self.key.split("."):
-            own = getattr(own, name, None)
+        own = value_of(scenario, self.key)
         own = getattr(own, "flat", own)  # a price that is one number
         if isinstance(own, bool) or not isinstance(own, int | float) or own == 0:
             raise InputError(f"{self.key} is 0 or has no number to move by a percentage. Give LOW:HIGH.")

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from sizing.errors import InputError
+from sizing.scenario.assets import assets_of, renewables_of
 from sizing.scenario.scenario import Scenario, require_scenario
-from sizing.scenario.shipped import PVLIB_WEATHER, built_in_weather
 from sizing.scenario.variation import NO_BATTERY, protect_named_files, with_overrides
 from sizing.series.notes import Notes
 from sizing.studies.cases import Case, Preparer, label_of, require_key, resolved
@@ -19,7 +19,7 @@ from sizing.studies.reader import Reader
 
 WEATHER_YEAR = "weather_year"
 _SYNTHETIC_YEARS = 20
-_SOURCES = {"pv.seed", "pv.weather", "pv.file", "pv.series", "load.file", "load.series"}
+_SOURCES = ("seed", "weather", "file", "series")
 
 
 def uncertainty(
@@ -73,7 +73,7 @@ def uncertainty(
 
 
 def _own_name(scenario: Scenario) -> str:
-    return NO_BATTERY if scenario.battery is None else scenario.battery.model or "battery"
+    return NO_BATTERY if scenario.battery is None else getattr(scenario.battery, "model", None) or "battery"
 
 
 def _spans(ranges: Mapping[str, Any], scenario: Scenario) -> list[Range]:
@@ -90,15 +90,18 @@ def _spans(ranges: Mapping[str, Any], scenario: Scenario) -> list[Range]:
 
 def _weather(scenario: Scenario, keys: set[str], reader: Reader, notes: Notes) -> list[Range]:
     """The range that draws a year, where there are several to draw from."""
-    pv = scenario.pv
-    if drawn := keys & _SOURCES:
+    sources = {f"{key}.{name}" for key in ("load", *renewables_of(scenario)) for name in _SOURCES}
+    if drawn := keys & sources:
         notes.assume(f"{min(drawn)} is drawn, so no weather year is drawn beside it.")
         return []
-    if pv.monthly_ghi or (pv.weather in built_in_weather() and pv.weather not in PVLIB_WEATHER):
+    if seeds := {key: pv.seed for key, pv in assets_of(scenario, "pv").items() if pv.is_synthetic}:
         notes.warn(
             f"The {_SYNTHETIC_YEARS} synthetic years share their monthly means, so real years differ more."
         )
-        return [Range("pv.seed", choices=tuple(range(pv.seed, pv.seed + _SYNTHETIC_YEARS)))]
+        return [
+            Range(f"{key}.seed", choices=tuple(range(seed, seed + _SYNTHETIC_YEARS)))
+            for key, seed in seeds.items()
+        ]
     years = reader.read(scenario).load.whole_years
     if years < 2:
         notes.assume("The data has no second year, so the spread leaves out good and bad years of weather.")
@@ -126,6 +129,8 @@ def _cases(
     technologies: Mapping[str, Mapping[str, Any]], spans: Mapping[str, list[Range]], samples: int, seed: int
 ) -> Iterator[Case]:
     def stream(key: str, name: str) -> tuple[str, str]:
+        if key.endswith(".seed"):  # every roof lives through the same weather
+            return "pv.seed", ""
         return key, name if key.startswith("battery.") else ""
 
     # RandomState's numbers are the same in every NumPy. Sorting makes the order of the arguments irrelevant.
