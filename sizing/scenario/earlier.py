@@ -27,6 +27,8 @@ class EarlierRun:
 
     def making_way(self, data: dict[str, Any], changed: set[str]) -> tuple[dict[str, Any], "EarlierRun"]:
         """The data without the figures of any model about to be changed, and what will still hold of it."""
+        if not (self.from_models or self.sources):
+            return data, self
         data, stale = with_own_sections(data), set(changed)
         for asset, section in sections_in(data).items():
             if {f"{asset}.model", f"{asset}.exchange_rate"} & changed:

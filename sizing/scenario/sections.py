@@ -67,7 +67,7 @@ class Asset(Section):
     def usable_name(cls, value: Any) -> str:
         """A name that can stand inside a dotted key."""
         name = label(value)
-        if "." in name or "=" in name or not name.isprintable():
+        if "." in name or "=" in name or len(name.splitlines()) > 1:
             raise ValueError(
                 f"the name {name!r} cannot stand in a key. Write it on one line, with no . or =."
             )

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from sizing.errors import InputError, NoDesignError
+from sizing.scenario.assets import assets_of
 from sizing.scenario.faults import takes_whole_numbers
 from sizing.scenario.fields import signed_share
 from sizing.scenario.scenario import Scenario, require_scenario
@@ -74,7 +75,10 @@ class _Contest:
         npv, price = row["npv"], row["mean_price_avoided"]
         # From the NPV, so that the two prices meet exactly where it is 0.
         net_lcou = price - npv / (row["present_kwh"] or math.nan)
-        existing_kw = value if self.key == "pv.existing_kw" else self.scenario.pv.existing_kw
+        existing_kw = sum(
+            value if self.key == f"{key}.existing_kw" else pv.existing_kw
+            for key, pv in assets_of(self.scenario, "pv").items()
+        )
         if row["pv_kw"] - existing_kw + row["battery_kwh"] + row["generator_kw"] < _LEAST_SIZE:
             # Under npc, an optimum short of parity builds nothing, and its NPV of 0 is no tie.
             return _Point(value, math.nan, price, math.nan, self.sides[1])

@@ -78,6 +78,11 @@ def test_a_lone_section_keeps_its_key_whatever_its_name(home):
     assert "where pv is a list" in refusal(scenario.replace, {"pv.roof.max_kw": 4})
 
 
+def test_a_name_may_be_in_any_script(site):
+    name = "\u0628\u0627\u0645\u200c\u0647\u0627 2"  # Persian, with a zero-width mark inside
+    assert site({f"pv.{name}.max_kw": 3}, "west", name).pv[1].max_kw == 3
+
+
 def test_a_list_of_one_is_still_a_list_and_an_empty_one_is_none(site):
     assert list(assets_of(site({"pv.west": None}), "pv")) == ["pv.east"]
     assert site({"battery": []}).battery is None
