@@ -21,7 +21,7 @@ from sizing.series.files.reading import read_series
 from sizing.series.files.request import Kind, Request
 from sizing.series.notes import Notes
 from sizing.series.solar.checks import check_output
-from sizing.series.solar.output import per_kwp
+from sizing.series.solar.output import lacks_output, modelled_output, per_kwp
 from sizing.series.solar.weather import read_weather
 from sizing.series.track import Track
 
@@ -41,6 +41,11 @@ def inspect_file(path: Path, kind: Kind, settings: Mapping[str, Any]) -> dict[st
     )
     if pv and kind == "weather":
         track, about = _irradiance(content, request, pv)
+    elif pv and lacks_output(pv, content):
+        track, about = (
+            modelled_output(pv, content, notes),
+            {"format": "pvgis", "column": "G(i)", "unit": "W/m2"},
+        )
     else:
         reading = read_series(content, request, pv.site if pv else None)
         track = per_kwp(reading, pv, request) if pv else reading.track
@@ -66,6 +71,10 @@ def _validated(schema: type[_Keys], data: dict[str, Any]) -> _Keys:
 def _irradiance(content: bytes, request: Request, pv: PvSource) -> tuple[Track, dict[str, Any]]:
     weather = read_weather(content, request, pv.site)
     ghi = weather.get("ghi")
+    if weather.get("poa") is not None:
+        raise request.fault(
+            "its irradiance is on a tilted plane, so it has no horizontal total. Inspect it with --as pv."
+        )
     if weather.track.site or ghi is None:
         from sizing.series.solar.array import located
         from sizing.series.solar.sky import sky_of

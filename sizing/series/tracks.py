@@ -16,7 +16,7 @@ from sizing.series.files.reading import Reading, read_series
 from sizing.series.files.request import Kind, Request
 from sizing.series.files.units import KW, PER_KWH
 from sizing.series.notes import Notes
-from sizing.series.solar.output import modelled_output, per_kwp, weather_file
+from sizing.series.solar.output import lacks_output, modelled_output, per_kwp, weather_file
 from sizing.series.track import Track
 
 Contents = dict[Path, bytes]
@@ -114,7 +114,7 @@ def load_track(load: Load, contents: Contents, like: Track | None, notes: Notes)
 
 def sun_track(pv: PvSource, contents: Contents, like: Track | None, notes: Notes) -> Track:
     """PV output in kW for each kWp."""
-    if pv.kind in ("file", "series"):
+    if pv.kind == "series" or (pv.file and not lacks_output(pv, contents[pv.file])):
         request = request_for("pv", "pv", pv, notes)
         return per_kwp(reading_of(request, contents, like), pv, request)
     path = file_of(pv)

@@ -9,11 +9,13 @@ import zipfile
 import numpy as np
 import pytest
 from series.made_up import DAY, inspected, layouts, stamped, times, workbook
+from series.meter_files import READ_ALIKE
 
 from sizing import InputError
 from sizing.series.files import workbook as workbooks
 from sizing.series.inspection import inspect_file
 
+FILES = layouts() | {name: ("load", content) for name, content in READ_ALIKE.items()}
 SCRAPS = [
     *b",;\t\n\"' .-+:/#<>{}[]0 9eE".decode(),
     *["", "1e999", "-999", "99999999999999999999", "NaN", "24:00", "2023-02-30", "0001-01-01", "9999", "\0"],
@@ -29,6 +31,7 @@ KEYS = [
     {"column": "1"},
     {"column": "2 + 3"},
     {"unit": "kWh"},
+    {"metered": "net"},
     {"step_minutes": 7, "start": "2024-02-29 23:00"},
     {"date_order": "month-first"},
 ]
@@ -56,20 +59,23 @@ def damaged(content, chance):
 
 
 def fuzz(kind, content, seed):
+    """The refusal, if the damaged file is refused."""
     chance = random.Random(seed)
+    keys = {key: value for key, value in chance.choice(KEYS).items() if key != "metered" or kind == "load"}
     try:
-        found = inspected(damaged(content, chance), kind, **chance.choice(KEYS))
-    except InputError:
-        return
+        found = inspected(damaged(content, chance), kind, **keys)
+    except InputError as refusal:
+        return str(refusal)
     json.dumps(found, allow_nan=False)
+    return None
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("name", layouts())
-def test_a_damaged_file_is_read_or_refused(name):
-    kind, content = layouts()[name]
-    for seed in range(25):
-        fuzz(kind, content, seed)
+@pytest.mark.parametrize("name", FILES)
+def test_a_damaged_file_is_read_or_refused_by_name(name):
+    kind, content = FILES[name]
+    refusals = filter(None, (fuzz(kind, content, seed) for seed in range(25)))
+    assert [message for message in refusals if "data.csv" not in message] == []
 
 
 def test_a_file_past_200_mb(tmp_path):

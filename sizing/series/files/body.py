@@ -2,25 +2,19 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from itertools import zip_longest
 
-from sizing.series.files.dates import stamp_kind
 from sizing.series.files.grid import Grid, require_size
-from sizing.series.files.numbers import looks_like_number
+from sizing.series.files.header import header_of
+from sizing.series.files.numbers import is_no_reading, kind_of
 from sizing.series.files.request import Request
-from sizing.series.files.table import LONGEST_NAME, TIME_KINDS, Column, Table
-from sizing.series.files.units import is_bare_unit
+from sizing.series.files.table import TIME_KINDS, Column, Table
 
-_MOST_COLUMNS = 2000
+_MOST_COLUMNS, _LONGEST_FOOTER = 2000, 6
 _TOTAL = re.compile(r"\s*(?:grand |daily |sub-?)?(?:tota+l[es]?|sum(?:me)?|somm[ae]|gesamt)\b", re.I)
 # These stand in a value's place, so their rows are neither titles nor footers.
 _NO_VALUE = re.compile(r"nan|n/a|null|-?inf|#[a-z/0]+[!?]|#n/a", re.I)
-
-
-def kind_of(cell: str) -> str:
-    """What one cell holds."""
-    text = cell.strip()
-    return "blank" if not text else "number" if looks_like_number(text) else stamp_kind(text) or "text"
 
 
 def table_of(grid: Grid, request: Request) -> Table:
@@ -33,20 +27,36 @@ def table_of(grid: Grid, request: Request) -> Table:
         )
     first = _first_data_row(grid, filled, kinds)
     last = next(index for index in reversed(filled) if index == first or _is_data(grid.rows[index], kinds))
+    last = _last_reading(grid, [index for index in filled if index > last], kinds) or last
     above = [grid.rows[index] for index in filled if index < first and not _is_total(grid.rows[index], kinds)]
     below = [grid.rows[index] for index in filled if index > last]
     body = _body(grid, [index for index in filled if first <= index <= last], above, kinds)
     cells = _transposed([grid.rows[index] for index in body], request)
-    names, units, header_rows = _header(above, kinds, len(cells), grid.separator)
+    header = header_of(above, kinds, len(cells), grid.separator)
     lines = [grid.lines[index] for index in body]
-    _require_no_overflow(cells, names if header_rows else [], kinds, lines, request)
+    _require_no_overflow(cells, header.names if header.rows else [], kinds, lines, request)
     if figures := [row for row in below[:200] if "number" in map(kind_of, row)]:
         note = request.assume if all(_is_total(row, kinds) for row in figures) else request.warn
         note(f"what follows line {grid.lines[last]} was taken as a footer, and left out.")
     kinds += ["blank"] * len(cells)
-    columns = [Column(names[at], kinds[at], cells[at], units[at], at + 1) for at in range(len(cells))]
-    margin = [*above[: len(above) - header_rows][-200:], *below[:200]]
+    columns = [
+        Column(header.names[at], kinds[at], cells[at], header.units[at], at + 1, header.aliases[at])
+        for at in range(len(cells))
+    ]
+    margin = [*above[: len(above) - header.rows][-200:], *below[:200]]
     return Table(columns, lines, margin, grid.format, grid.separator, grid.decimal)
+
+
+def _last_reading(grid: Grid, below: list[int], kinds: list[str]) -> int | None:
+    """Values beside a faulty stamp, or many beside none, are no footer: they are reported by their line."""
+    timed = next((at for at, kind in enumerate(kinds) if kind in TIME_KINDS), None)
+    if timed is None:
+        return None
+    valued = [
+        at for at in below if _has_values(grid.rows[at], kinds, any) and not _is_total(grid.rows[at], kinds)
+    ]
+    dated = [at for at in valued if re.match(r"\s*\d+\D\d", grid.rows[at][timed])]
+    return max(valued if len(valued) > _LONGEST_FOOTER else dated, default=None)
 
 
 def _transposed(rows: list[list[str]], request: Request) -> list[list[str]]:
@@ -57,12 +67,16 @@ def _transposed(rows: list[list[str]], request: Request) -> list[list[str]]:
 
 def _column_kinds(rows: list[list[str]]) -> list[str]:
     body = rows[min(len(rows) // 4, 60) :]
-    sample = [row[:_MOST_COLUMNS] for row in body[:: max(len(body) // 61, 1)]]
+    # An even stride could meet only the nights, or only one register.
+    picked = (
+        sorted({int(len(body) * (n * 0.618034 % 1)) for n in range(100)}) if body[100:] else range(len(body))
+    )
+    sample = [body[at][:_MOST_COLUMNS] for at in picked]
     width = Counter(map(len, sample)).most_common(1)[0][0] if sample else 0
     sample = [row for row in sample if 2 * len(row) > width]  # not the titles
-    kinds = []
+    kinds, filled = [], []
     for cells in list(zip_longest(*sample, fillvalue=""))[:width]:
-        counts = Counter(kind_of(cell) for cell in cells if cell.strip())
+        counts = Counter(kind_of(cell) for cell in cells if not is_no_reading(cell))
         if counts["stamp"]:  # a spreadsheet leaves out the time at midnight
             counts["stamp"] += counts.pop("date", 0)
         if len({cell for cell in cells if kind_of(cell) == "date"}) == 1 and max(cells).isalpha():
@@ -71,7 +85,13 @@ def _column_kinds(rows: list[list[str]]) -> list[str]:
             del counts["text"]
         # In a very short table the header has as many votes as the body.
         kinds.append(max(reversed(counts), key=counts.__getitem__, default="blank"))
-    return kinds
+        filled.append(counts.total())
+    # Beside full dates, a column that only now and then has one holds codes or remarks.
+    dated = [count for kind, count in zip(kinds, filled, strict=True) if kind in ("stamp", "date")]
+    return [
+        "text" if kind in TIME_KINDS and 2 * count < max(dated, default=0) else kind
+        for kind, count in zip(kinds, filled, strict=True)
+    ]
 
 
 def _is_data(row: list[str], kinds: list[str]) -> bool:
@@ -82,6 +102,11 @@ def _is_data(row: list[str], kinds: list[str]) -> bool:
         return set(timed) <= set(TIME_KINDS) or timed == ["blank", "time"]
     numeric = [found[index] == "number" for index, kind in enumerate(kinds) if kind == "number"]
     return numeric[0] and sum(numeric) >= len(numeric) / 2
+
+
+def is_total_label(cell: str) -> bool:
+    """Whether a cell begins with a word for a total."""
+    return bool(_TOTAL.match(cell))
 
 
 def _is_total(row: list[str], kinds: list[str]) -> bool:
@@ -109,6 +134,8 @@ def _first_data_row(grid: Grid, filled: list[int], kinds: list[str]) -> int:
     if (
         position - 2 in headers
         and len(kinds) < 20
+        and len(above) >= len(kinds)
+        and above[0].strip()
         and _has_values(above, kinds)
         and not _is_total(above, kinds)
     ):
@@ -121,9 +148,9 @@ def _is_header(row: list[str], kinds: list[str]) -> bool:
     return len(row) >= len(kinds) and all(named)
 
 
-def _has_values(row: list[str], kinds: list[str]) -> bool:
+def _has_values(row: list[str], kinds: list[str], enough: Callable[[list[bool]], bool] = all) -> bool:
     values = [kind_of(cell) == "number" for cell, kind in zip(row, kinds, strict=False) if kind == "number"]
-    return len(row) >= len(kinds) and bool(values) and all(values) and bool(row[0].strip())
+    return bool(values) and enough(values)
 
 
 def _body(grid: Grid, filled: list[int], above: list[list[str]], kinds: list[str]) -> list[int]:
@@ -147,41 +174,6 @@ def _may_be_aside(row: list[str], label: int) -> bool:
 def _is_aside(row: list[str], kinds: list[str]) -> bool:
     """A comment or a subtotal among the rows."""
     return (row[0].startswith("#") and not _NO_VALUE.fullmatch(row[0].strip())) or _is_total(row, kinds)
-
-
-def _header(
-    above: list[list[str]], kinds: list[str], width: int, separator: str
-) -> tuple[list[str], list[str], int]:
-    """Each column's name and unit text, and how many rows they took."""
-    rows = [[" ".join(cell[:LONGEST_NAME].split()) for cell in row] for row in above[-4:]]
-    if rows and separator == " " and len(rows[-1]) == width - 1 and kinds[:2] == ["date", "time"]:
-        rows[-1].insert(0, rows[-1][0])  # one name over a stamp that the space split
-    rows = [(row + [""] * width)[:width] for row in rows]
-    units, used = [""] * width, 0
-    if len(rows) > 1 and _is_units_row(rows[-1], rows[-2], kinds):
-        units, used = rows.pop(), 1
-    if not rows or _is_title(rows[-1], kinds):
-        return [""] * width, units, used
-    names = rows.pop()
-    for row in reversed(rows):  # a header of several rows leaves holes that the rows above fill
-        if (
-            any(not name and kind != "blank" for name, kind in zip(names, kinds, strict=False))
-            and sum(map(bool, row)) > 1
-        ):
-            names = [name or upper for name, upper in zip(names, row, strict=True)]
-    return [name.lstrip("# ") for name in names], units, used + 1
-
-
-def _is_title(row: list[str], kinds: list[str]) -> bool:
-    """One cell, which is not over a column of values."""
-    over = [kind for cell, kind in zip(row, kinds, strict=False) if cell]
-    return len(kinds) > 1 and len(over) < 2 and over != ["number"]
-
-
-def _is_units_row(row: list[str], upper: list[str], kinds: list[str]) -> bool:
-    values = [(cell, name) for cell, name, kind in zip(row, upper, kinds, strict=False) if kind == "number"]
-    has_unit = any(is_bare_unit(cell) or re.fullmatch(r"\[.*\]|\(.*\)|\W+C?", cell) for cell, _ in values)
-    return has_unit and all(kind_of(name) in ("text", "time") and len(cell) <= 16 for cell, name in values)
 
 
 def _require_no_overflow(

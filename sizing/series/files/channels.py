@@ -136,14 +136,15 @@ def register_columns(table: Table, stamps: Stamps) -> list[Column]:
     return found
 
 
-def _flows(column: Column) -> set[Flow | None]:
-    return {flow_of(words_of(name)) for name in set(column.cells) if name.strip()}
+def _flows(column: Column, is_alone: bool = False) -> set[Flow | None]:
+    return {flow_of(words_of(name), is_alone) for name in set(column.cells) if name.strip()}
 
 
 def _names_flows(column: Column) -> bool:
     """Whether the rows are of several sensors, or of import and export, though no stamp may come twice."""
     flows = _flows(column)
-    is_two_way = bool(flows & {"export", "generation"}) and bool(flows & {"import", "consumption", None})
+    is_two_way = bool(flows & {"export", "generation"}) and bool(flows & {"import", "consumption"})
+    is_two_way |= None in flows and "export" in _flows(column, is_alone=True)
     return is_two_way or column.words == "entity id"
 
 

@@ -14,7 +14,7 @@ _MOST_COMPARED = 12
 # For each kind: the flows that can be meant, the best first.
 _WANTED: dict[str, tuple[words.Flow, ...]] = {
     "load": ("consumption", "import", "net"),
-    "pv": ("generation", "export"),
+    "pv": ("generation", "export", "net"),
 }
 
 
@@ -56,7 +56,7 @@ def _fits_alone(channel: Channel, request: Request) -> bool:
         return True
     flow = words.flow_of(channel.words, is_alone=True)
     # A lone "Load net of PV" is still the load.
-    return flow in (None, "share", "net", *_WANTED[request.kind])
+    return flow in (None, "share", *_WANTED[request.kind])
 
 
 def _matching(pattern: str, channels: list[Channel]) -> list[Channel]:
@@ -73,7 +73,7 @@ def _named(rivals: list[Channel], request: Request) -> list[Channel]:
     for flow in ("import", "net") if request.is_net else ():
         if metered := [each for each in rivals if each.flow == flow]:
             return metered
-    if any(each.flow in ("import", "consumption") for each in rivals):
+    if any(each.flow not in (None, "net") for each in rivals):
         rivals = [each for each in rivals if each.flow != "net"]
     output = _matching(words.OUTPUT, rivals) if request.kind == "pv" else []
     return (
@@ -160,7 +160,7 @@ def _are_parts(first: Channel, second: Channel) -> bool:
 def _note_choice(chosen: list[Channel], rivals: list[Channel], request: Request) -> None:
     """Another channel in the same unit, whose name says nothing, may be the rest of the same quantity."""
     first, key = chosen[0], f"{request.key}.column"
-    what = "the column" if first.register is None else "the rows of"
+    what = f"the column{'s' * (len(chosen) > 1)}" if first.register is None else "the rows of"
     read = f"read {what} {' + '.join(repr(each.name) for each in chosen)}"
     is_whole = request.kind == "price" or re.search(words.WHOLE, first.words)
     others = [
@@ -197,7 +197,13 @@ def _is_label(channel: Channel) -> bool:
 def _is_code(channel: Channel) -> bool:
     """A few whole numbers with no unit of their own, such as a status or a tariff block."""
     cells = set(channel.column.cells)
-    return channel.unit is None and len(cells) <= 8 and all(cell.strip().isdigit() for cell in cells - {""})
+    may_be = channel.flow is None or re.search(words.CODE, channel.words)
+    return (
+        bool(may_be)
+        and channel.unit is None
+        and len(cells) <= 8
+        and all(cell.strip().isdigit() for cell in cells - {""})
+    )
 
 
 def choices(channels: list[Channel], key: str, request: Request) -> str:

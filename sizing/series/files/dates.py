@@ -94,6 +94,8 @@ def date_parts(text: str, points_settle_order: bool = True) -> DateParts | None:
         return DateParts(int(text[:4]), int(text[4:6]), int(text[6:]))
     if match := _NUMERIC_DATE.fullmatch(text):
         first, separator, second, third = match.groups("")
+        if len(first) < 4 and len(third) in (1, 3):  # a code, such as 1.8.0
+            return None
         if len(first) == 4:
             return DateParts(int(first), int(second), int(third or 1))
         is_day_first = points_settle_order and separator == "." and int(second) <= 12
@@ -123,7 +125,7 @@ def time_parts(text: str) -> tuple[int, int | None] | None:
     seconds = round(hour * 3600 + minute * 60 + second)
     if minute > 59 or second >= 61 or seconds > 86400:
         return None
-    zone = match[5].lower()
+    zone = re.sub(r"^[a-z]{3,5}(?<!utc)(?<!gmt) ?(?=[-+]\d\d:?\d\d$)", "", match[5].lower())  # CEST+0200
     if not zone:
         return seconds, None
     if end := re.fullmatch(r"-\s?(\d{1,2}):(\d\d)(?::\d\d)?", zone):  # an offset, or the end of a range

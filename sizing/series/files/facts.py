@@ -10,10 +10,16 @@ from sizing.series.calendar import HOUR_S
 from sizing.series.clock import Clock, standard_clock
 from sizing.series.files.dates import plain
 from sizing.series.files.request import Request
+from sizing.series.files.stamps import Stamps
 from sizing.series.files.table import Table
 
 _NUMBER = r"([-+]?\d{1,9}(?:[.,]\d+)?)"
+_LATITUDE, _LONGITUDE = r"\blat(?:itude)?\b\.?", r"\b(?:lon(?:g|gitude)?|lng)\b\.?"
+_DEGREES = (
+    r"([-+]?\d{1,3}(?:[.,]\d+)?)(?![\d.]|\u00b0? ?\d+ ?')(?: ?\u00b0)?(?: ?([nsew]|north|south|east|west)\b)?"
+)
 _SIGNATURES = {
+    "ninja": r"renewables\.ninja|\bparams:.*\bcapacity:",
     "pvgis": r"pvgis|^radiation database|^irradiance time offset",
     "pvwatts": r"pvwatts|^dc system size",
     "pvsyst": r"^pvsyst",
@@ -31,29 +37,37 @@ class Facts:
     rated_kw: float | None = None
     zone: str | None = None
     sample_s: int | None = None
+    slope: float | None = None  # of the plane that its irradiance is on, in degrees
 
 
-def facts_of(table: Table, heading: str, site: Site | None, request: Request) -> Facts:
-    """Read the titles, the footers and the stamps' `heading`. A `site` from the user wins over the file's."""
-    text = "\n".join(plain(line) for line in _with_pairs(table))
-    source, own_site = _source(table, text), _site(text)
+def facts_of(table: Table, stamps: Stamps, site: Site | None, request: Request) -> Facts:
+    """Read the titles, the footers and the stamps' heading. A `site` from the user wins over the file's."""
+    text = "\n".join(plain(line).replace('"', "") for line in _with_pairs(table))
+    source, own_site = _source(table, text), _site(text, request)
     if site and own_site and _degrees_apart(site, own_site) > 2:
         request.warn(
             f"it is for {own_site.latitude:g}, {own_site.longitude:g}, far from pv.site, which was used "
             "instead. Check pv.site's signs: south and west are negative."
         )
-    rated_kw = _number(text, r"nominal power[^\n]*\(kwp\)|dc system size \(kw\)") or 0
-    facts = Facts(source or table.format, site or own_site, rated_kw if rated_kw > 0 else None)
+    facts = Facts(
+        source if source and source != "ninja" else table.format,
+        site or own_site,
+        _rated_kw(text, source),
+        slope=_number(text, r"\bslope"),
+    )
     if source == "pvgis":
         # Its EPW names a zone, but holds the same UTC rows as its CSV, with the offset taken from the hour's
         # end.
         lag_hours = min(max(_number(text, r"irradiance time offset") or 0, -1), 1) + (table.format == "epw")
         return replace(facts, format=f"pvgis-{table.format}", zone="UTC", sample_s=round(lag_hours * HOUR_S))
     zone = (
-        _zone_in(plain(heading))
-        or _zone_in_margin(text, plain(heading))
-        or _zone_by_custom(source, own_site or site)
+        _zone_in(plain(stamps.heading))
+        or _zone_in_margin(text, plain(stamps.heading))
+        or _zone_by_custom(source, site or own_site)
     )
+    is_zoned = zone or request.keys.timezone or stamps.offsets_s is not None
+    if not is_zoned and (line := re.search(r"\btime ?zone[ :=,;]+\w.*", text)):
+        request.warn(f"its line {line[0][:60]!r} was not understood. Set {request.key}.timezone.")
     return replace(facts, zone=zone, sample_s=0 if source == "nsrdb" else None)
 
 
@@ -102,7 +116,7 @@ def _with_pairs(table: Table) -> list[str]:
         if {"latitude", "longitude"} <= {plain(cell) for cell in row}:
             lines += [f"{label}: {value}" for label, value in zip(row, below, strict=False)]
         else:
-            lines.append(" ".join(row)[:500])
+            lines.append(" ".join(row)[:1000])
     return lines
 
 
@@ -127,10 +141,41 @@ def _number(text: str, label: str) -> float | None:
     return float(match[1].replace(",", ".")) if match else None
 
 
-def _site(text: str) -> Site | None:
-    latitude, longitude = _number(text, r"\blat(?:itude)?"), _number(text, r"\blon(?:g|gitude)?")
-    if latitude is None or longitude is None or abs(latitude) > 90 or abs(longitude) > 180:
-        return None
-    north, east = (-1 if re.search(rf"\(deg {side}\)", text) else 1 for side in "sw")
+def _site(text: str, request: Request) -> Site | None:
+    """From a line for each coordinate, or from one such as "Lat, Lon: 38.5, -104.5"."""
+    pair = re.search(rf"{_LATITUDE} ?[,/;]? ?{_LONGITUDE}[ :=,;]*{_DEGREES}[ ,;/]+{_DEGREES}", text)
+    rest = text.replace(pair[0], "") if pair else text
+    singles = [
+        re.search(rf"{label}(?: ?\(([^)\n]*)\))?[ :=,;]*{_DEGREES}", rest)
+        for label in (_LATITUDE, _LONGITUDE)
+    ]
+    places = [[_signed(pair[1], pair[2]), _signed(pair[3], pair[4])]] if pair else []
+    if all(singles):
+        places.append([_signed(match[2], match[3] or match[1]) for match in singles if match])
     elevation_m = min(max(_number(text, r"\belev(?:ation)?") or 0.0, -500.0), 9000.0)
-    return Site(latitude=north * latitude, longitude=east * longitude, elevation_m=elevation_m)
+    sites = [
+        Site(latitude=north, longitude=east, elevation_m=elevation_m)
+        for north, east in places
+        if abs(north) <= 90 and abs(east) <= 180
+    ]
+    if request.key == "pv" and not getattr(request.keys, "site", None):
+        if sites[1:] and _degrees_apart(*sites) > 1:
+            request.warn(
+                f"its header gives two places; {sites[0].latitude:g}, {sites[0].longitude:g} was used. If "
+                "that is wrong, set pv.site."
+            )
+        elif not sites and re.search(rf"(?:{_LATITUDE}|{_LONGITUDE}).*\d", text):
+            request.warn("the place in its header could not be read, and was not used. Set pv.site.")
+    return sites[0] if sites else None
+
+
+def _signed(number: str, side: str | None) -> float:
+    """South and west are negative, whether a letter says so, a sign, or both."""
+    value = float(number.replace(",", "."))
+    return -abs(value) if re.fullmatch(r"(?:deg\w*\.? ?|\u00b0 ?)?(?:s|w|south|west)", side or "") else value
+
+
+def _rated_kw(text: str, source: str | None) -> float | None:
+    label = r"nominal power[^\n]*\(kwp\)|dc system size \(kw\w*(?: dc)?\)"
+    rated_kw = _number(text, r"\bcapacity" if source == "ninja" else label) or 0
+    return rated_kw if rated_kw > 0 else None

@@ -1,18 +1,19 @@
-"""Any supported file into one table. Formats that are not plain tables are rewritten as one."""
+"""Any supported file into tables. Formats that are not plain tables are rewritten as one."""
 
-import json
 import re
 from dataclasses import replace
 from itertools import pairwise, zip_longest
 from typing import Any
 
 from sizing.scenario.text import decode
-from sizing.series.files.body import kind_of, table_of
 from sizing.series.files.grid import Grid, require_size, text_grid
 from sizing.series.files.meters import green_button_grid, nem12_grid
+from sizing.series.files.numbers import kind_of
+from sizing.series.files.records import json_grid
 from sizing.series.files.request import Request
+from sizing.series.files.splitting import tables_of
 from sizing.series.files.table import TIME_KINDS, Table
-from sizing.series.files.workbook import is_workbook, workbook_grid
+from sizing.series.files.workbook import is_workbook, unzipped, workbook_grid
 
 MAX_MB = 200
 
@@ -31,12 +32,13 @@ _EPW_MISSING = {6: "99.9", 13: "9999", 14: "9999", 15: "9999", 21: "999"}
 _TMY2_HEAD = re.compile(r"\s*\d{5} .{22} .. +(-?\d+) ([NS]) +(\d+) +(\d+) ([EW]) +(\d+) +(\d+) +(-?\d+)\s*")
 
 
-def read_table(content: bytes, request: Request) -> Table:
+def read_tables(content: bytes, request: Request) -> list[Table]:
     """Recognise a file by its content, not its name."""
-    return table_of(_grid(content, request), request)
+    return tables_of(_grid(content, request), request)
 
 
 def _grid(content: bytes, request: Request) -> Grid:
+    content = unzipped(content, request)
     if is_workbook(content):
         return _rewritten(workbook_grid(content, request), request)
     text = decode(content, request.name)
@@ -46,7 +48,7 @@ def _grid(content: bytes, request: Request) -> Grid:
     if opening.startswith("<"):
         return green_button_grid(text, request)
     if re.match(r'\{|\[\s*[-\d{"[]', opening):
-        return _json_grid(text, request)
+        return json_grid(text, request)
     if _TMY2_HEAD.fullmatch(opening.split("\n")[0]):
         return _tmy2_grid(text, request)
     return _rewritten(text_grid(text, request), request)
@@ -131,52 +133,3 @@ def _tmy2_grid(text: str, request: Request) -> Grid:
         ]
         rows.append([*whole, f"{line[67:71].strip()}e-1", f"{line[95:98].strip()}e-1"])
     return Grid(rows, [1, *(number for number, _ in numbered)], "tmy2", decimal=".")
-
-
-def _json_grid(text: str, request: Request) -> Grid:
-    """PVGIS's reply, or any list of records or numbers. A line number is then a record's position."""
-    try:
-        data = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        line = getattr(error, "lineno", None)
-        raise request.fault("not valid JSON. Download or save it again, whole.", line) from None
-    records = max(_lists_in(data, 3), key=len, default=[])
-    if not records:
-        raise request.fault("the JSON holds no list of records. Give an hourly series or a typical year.")
-    records = list(map(_as_record, records))
-    names = list(records[0])
-    require_size(len(records), len(records) * len(names), request)
-    location, module = _section(data, "inputs", "location"), _section(data, "inputs", "pv_module")
-    above = [[f"{key.replace('_', ' ')} {value}"] for key, value in location.items()]
-    above += [[f"nominal power (kWp) {module['peak_power']}"]] if "peak_power" in module else []
-    rows = [["" if record.get(name) is None else str(record[name]) for name in names] for record in records]
-    return Grid(
-        [*above, names, *rows], [0] * (len(above) + 1) + list(range(1, len(rows) + 1)), "json", decimal="."
-    )
-
-
-def _as_record(item: Any) -> dict[str, Any]:
-    if isinstance(item, dict):
-        return item
-    return (
-        {f"column {at}": cell for at, cell in enumerate(item, 1)}
-        if isinstance(item, list)
-        else {"value": item}
-    )
-
-
-def _lists_in(data: Any, depth: int) -> list[list[Any]]:
-    if isinstance(data, dict) and depth:
-        columns = {name: value for name, value in data.items() if isinstance(value, list) and value}
-        is_flat = not any(isinstance(column[0], dict | list) for column in columns.values())
-        if is_flat and len(set(map(len, columns.values()))) == 1:  # a list for each column
-            data = {name: value for name, value in data.items() if name not in columns}
-            data[""] = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-        return [found for value in data.values() for found in _lists_in(value, depth - 1)]
-    return [data] if isinstance(data, list) else []
-
-
-def _section(data: Any, *path: str) -> dict[str, Any]:
-    for key in path:
-        data = data.get(key) if isinstance(data, dict) else None
-    return data if isinstance(data, dict) else {}

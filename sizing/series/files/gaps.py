@@ -8,6 +8,7 @@ from sizing.series.files.request import Request
 
 SHORT_GAP_HOURS = 6
 _MOST_FILLED = 0.05
+_SLIGHT = 0.01  # so small a share of the steps cannot move a total by much
 
 
 def runs_of(flags: Flags) -> tuple[Ints, Ints]:
@@ -18,7 +19,7 @@ def runs_of(flags: Flags) -> tuple[Ints, Ints]:
 
 def filled(values: Floats, wall_s: Ints, step_s: int, request: Request) -> Floats:
     """Step x column, with short gaps filled and reported. Long ones need `max_gap_hours`."""
-    if request.kind == "pv":
+    if request.kind == "pv" and request.key != "wind":
         values = _dark_at_night(values, step_s, request)
     missing = np.asarray(np.isnan(values).any(axis=1))
     if not missing.any():
@@ -64,10 +65,11 @@ def _require_short(missing: Flags, wall_s: Ints, step_s: int, request: Request) 
         and longest_s > (SHORT_GAP_HOURS if allowed_hours is None else allowed_hours) * HOUR_S
     )
     too_many = allowed_hours is None and lengths[~leap_day].sum() > max(_MOST_FILLED * len(missing), 24)
-    if too_long or too_many:
+    is_slight = allowed_hours is None and count <= _SLIGHT * len(missing) and longest_s <= 3 * DAY_S
+    if (too_long or too_many) and not is_slight:
         raise request.fault(
             f"{found} Supply the data, or set {request.key}.max_gap_hours: {-(-longest_s // HOUR_S)} "
-            "to fill them from the nearest days."
+            "to fill them from the nearest days. If they stand for 0, write that."
         )
     request.warn(f"{found} They were filled from the nearest steps and days.")
 

@@ -1,11 +1,8 @@
-"""Tables that do not have a stamp on each step: a day to a row, or no stamps at all."""
-
-import re
-from dataclasses import replace
+"""Times for values that have no stamps."""
 
 import numpy as np
 
-from sizing.scenario.arrays import MAX_STEPS, Floats
+from sizing.scenario.arrays import Floats
 from sizing.series.calendar import (
     DAY_S,
     HOUR_S,
@@ -13,70 +10,17 @@ from sizing.series.calendar import (
     NOMINAL_LEAP_YEAR,
     NOMINAL_YEAR,
     YEAR_S,
-    Ints,
     duration,
     midnight_s,
     whole_years,
 )
 from sizing.series.clock import Clock
-from sizing.series.files.body import kind_of
 from sizing.series.files.dates import split_stamp, time_parts
-from sizing.series.files.days import midnights, slot_starts_s
+from sizing.series.files.days import midnights
 from sizing.series.files.request import Request
-from sizing.series.files.stamps import Stamps, runs_backwards
-from sizing.series.files.table import Column, Table
-from sizing.series.files.timecolumns import Marks
+from sizing.series.files.stamps import Stamps
 
 _USUAL_STEPS_S = (3600, 1800, 900, 600, 300, 60)
-
-
-def one_step_a_row(table: Table, stamps: Stamps, request: Request) -> tuple[Table, Stamps]:
-    """Unfold a table that has a day in each row; leave any other as it is."""
-    slots = [c for c in table.without(stamps.used) if c.kind in ("number", "blank") and _is_slot(c)]
-    if len(slots) < 23 or stamps.dating == "none" or (stamps.wall_s % DAY_S).any():
-        return table, stamps
-    if len(slots) * len(stamps.wall_s) > 2 * MAX_STEPS:
-        raise request.fault(
-            f"it holds {len(slots) * len(stamps.wall_s):,} values; the limit is {MAX_STEPS:,}. Keep "
-            "fewer years."
-        )
-    order = np.arange(len(stamps.wall_s))[:: -1 if runs_backwards(stamps.wall_s) else 1]
-    row_of, slot_of = np.repeat(order, len(slots)), np.tile(np.arange(len(slots)), len(order))
-    cells = [slot.cells[row] for row in order.tolist() for slot in slots]
-    named = _named_times_s(slots)
-    if named:
-        kept, marks = np.arange(len(cells)), named[1]
-        wall_s: Ints | None = stamps.wall_s[row_of] + named[0][slot_of]
-    else:
-        # Blanks at the row's end are the hour that most days do not have.
-        given = np.array([bool(cell.strip()) for cell in cells]).reshape(-1, len(slots))
-        kept, marks = np.flatnonzero(np.logical_or.accumulate(given[:, ::-1], axis=1)[:, ::-1]), "start"
-        wall_s = slot_starts_s(stamps.wall_s[row_of[kept]], slot_of[kept] + 1) if kept.size else None
-    if wall_s is None:
-        return table, stamps
-    rows, lines = row_of[kept].tolist(), stamps.lines[row_of[kept]]
-    labels = [replace(c, cells=[c.cells[row] for row in rows]) for c in table.columns if c.kind == "text"]
-    values = Column("", "number", [cells[index] for index in kept], f"{slots[0].unit_text} {slots[0].name}")
-    unfolded = replace(table, columns=[*labels, values], lines=lines.tolist())
-    return unfolded, Stamps(wall_s, lines, stamps.dating, marks, heading=stamps.heading)
-
-
-def _named_times_s(slots: list[Column]) -> tuple[Ints, Marks] | None:
-    """The time of day over each column, and which end of its step that is."""
-    names = [slot.bare_name for slot in slots]
-    times = [time_parts(split_stamp(name)[1]) for name in names]
-    if not all(times):
-        return None
-    seconds = np.array([time[0] for time in times if time])
-    if seconds[0] == 0 or re.search("[-\u2013]", names[0]):
-        return seconds, "start"
-    return np.append(seconds[:-1], seconds[-1] or DAY_S), "end"
-
-
-def _is_slot(column: Column) -> bool:
-    if not column.name:
-        return any(column.cells)
-    return kind_of(column.bare_name) == "time" or bool(re.fullmatch(r"[^\W\d]*[ _]?\d+", column.bare_name))
 
 
 def unstamped(stamps: Stamps, values: Floats, request: Request) -> tuple[Stamps, Floats]:

@@ -17,6 +17,7 @@ _HEADER = ["start", "register", "value", "unit"]
 # ESPI's codes.
 _UNITS = {"72": "Wh", "38": "W"}
 _FLOWS = {"1": "import", "19": "export", "4": "net"}
+_ELECTRICITY = ("0", "1", "2")  # commodities: not stated, and metered on either side of a transformer
 _SUMMER_RULES = {"360E2000": "America/New_York"}
 
 
@@ -102,21 +103,34 @@ def green_button_grid(text: str, request: Request) -> Grid:
 def _interval_rows(root: Element) -> list[list[str]]:
     entries = list(root.iter("entry")) or [root]
     types = {_link(entry, "self"): found for entry in entries for found in entry.iter("ReadingType")}
-    # A block belongs to the meter reading whose address starts its own, and that links to its reading type.
+    # A block belongs to the meter reading that links to it, or whose address starts its own.
     meters = {
-        _link(entry, "self"): types[link.get("href", "")]
+        address: types[link]
         for entry in entries
-        for link in entry.findall("link")
-        if entry.find("content/MeterReading") is not None and link.get("href", "") in types
+        if entry.find("content/MeterReading") is not None
+        for link in _links(entry, "related")
+        if link in types
+        for address in (_link(entry, "self"), *_links(entry, "related"))
+        if address and address not in types
     }
+    # Gas is service 1, and is often in Wh too.
+    not_electric = tuple(
+        f"{_link(entry, 'self')}/"
+        for entry in entries
+        if entry.findtext(".//UsagePoint/ServiceCategory/kind", "0").strip() != "0" and _link(entry, "self")
+    )
     kind = next(iter(types.values()), Element("ReadingType"))
     starts_s, rows = [], []
     registers: dict[str, dict[int, int]] = {}
     for entry in entries:
-        address = _link(entry, "self") or _link(entry, "up")
+        addresses = [f"{address}/" for address in (*_links(entry, "up"), *_links(entry, "self"))]
         kind = next(entry.iter("ReadingType"), kind)
-        own = next((found for meter, found in meters.items() if address.startswith(f"{meter}/")), kind)
+        own = next((meters[m] for m in meters for each in addresses if each.startswith(f"{m}/")), kind)
         unit = _UNITS.get(own.findtext("uom", "72").strip())
+        if own.findtext("commodity", "0").strip() not in _ELECTRICITY or any(
+            address.startswith(not_electric) for address in addresses
+        ):
+            continue
         for reading in entry.iter("IntervalReading") if unit else ():
             flow = _FLOWS.get(own.findtext("flowDirection", "1").strip(), "other")
             number = registers.setdefault(flow, {}).setdefault(id(own), len(registers[flow]) + 1)
@@ -148,5 +162,9 @@ def _whole(text: str, low: float, high: float) -> int:
     return int(text)
 
 
+def _links(entry: Element, relation: str) -> list[str]:
+    return [link.get("href", "") for link in entry.findall("link") if link.get("rel") == relation]
+
+
 def _link(entry: Element, relation: str) -> str:
-    return next((link.get("href", "") for link in entry.findall("link") if link.get("rel") == relation), "")
+    return next(iter(_links(entry, relation)), "")

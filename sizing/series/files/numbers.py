@@ -9,6 +9,7 @@ import numpy as np
 
 from sizing.scenario.arrays import Floats
 from sizing.scenario.design import LARGEST_NUMBER
+from sizing.series.files.dates import stamp_kind
 from sizing.series.files.request import Request
 from sizing.series.files.table import Column, Table
 
@@ -37,6 +38,12 @@ def _bare(cell: str) -> str:
 def looks_like_number(cell: str) -> bool:
     """Whether a cell is a number under either decimal mark."""
     return len(cell) < 60 and any(valid.fullmatch(_bare(cell)) for valid in _VALID.values())
+
+
+def kind_of(cell: str) -> str:
+    """What one cell holds: one of `TIME_KINDS`, "number", "text" or "blank"."""
+    text = cell.strip()
+    return "blank" if not text else "number" if looks_like_number(text) else stamp_kind(text) or "text"
 
 
 def is_no_reading(cell: str) -> bool:

@@ -27,8 +27,8 @@ _SCALES = ("annual_kwh", "peak_kw", "annual_kwh_per_kwp")
 
 
 _UNIT_TITLE = re.compile(
-    r"\b(?:units?|einheit|unit[e\u00e9]|unidade?|eenheid)\b(?! ?(?:price|rate|cost))|\bin [kM]Wh?$"
-    r"|\bvalues in\b|[\[(](?:in )?[kM]Wh?[\])]$",
+    r"\b(?:units?|einheit|unit[e\u00e9]|unidade?|eenheid)\b(?! ?(?:price|rate|cost))|\bvalues in\b|"
+    r"(?:\bin |[\[(](?:in )?)(?:\S{1,5} ?/ ?)?[kM]?Wh?[\])]?$",
     re.I,
 )
 
@@ -38,7 +38,9 @@ def unit_texts(column: Column, table: Table, facts: Facts, request: Request) -> 
     lines = table.margin_text.split("\n")
     legend = [line for line in lines if column.name and line.startswith(f"{column.name}:")]
     own = ["W"] if facts.format.startswith("pvgis") and column.name.upper() == "P" else []
-    titles = " ".join(filter(_UNIT_TITLE.search, lines))
+    titles = " ".join(line for line in lines if _UNIT_TITLE.search(line) or is_bare_unit(line))
+    if request.kind != "price":  # a price for each kWh says nothing of the values
+        titles = re.sub(r"\S*/ ?[kM]?Wh\b", "", titles)
     suffix, beside = (
         _only(units_in_cells(column.cells), request),
         _only(_units_beside(column, table), request),
@@ -130,7 +132,8 @@ def assumed_unit(values: Floats, step_s: int, request: Request) -> Unit:
         if not rated_kw or np.nanmax(values) > HIGHEST_YIELD_KW_PER_KWP * rated_kw * step_s / HOUR_S:
             raise request.fault(
                 f"it names no unit, and its peak of {np.nanmax(values):g} is too high for kW from "
-                f"{rated_kw or 1:g} kWp. Set {key} (W, kW or MW) and pv.rated_kw, the kWp that produced it."
+                f"{rated_kw or 1:g} kWp. Set {key} (W, kW or MW) and "
+                f"{request.key}.rated_kw, the kWp that produced it."
             )
     request.warn(f"it names no unit, so the values were taken as {unit.text}. If not, set {key}.")
     return unit

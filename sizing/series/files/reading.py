@@ -15,9 +15,8 @@ from sizing.series.files.counter import is_counter, runs_both_ways
 from sizing.series.files.dates import plain
 from sizing.series.files.doubts import warn_of_doubts
 from sizing.series.files.facts import Facts, facts_of
-from sizing.series.files.formats import read_table
+from sizing.series.files.formats import read_tables
 from sizing.series.files.irregular import counter_track
-from sizing.series.files.layouts import one_step_a_row
 from sizing.series.files.monthly import MONTH_S, is_monthly, monthly_track
 from sizing.series.files.numbers import numbers_of
 from sizing.series.files.quantity import assumed_unit, stated_unit, unit_texts
@@ -25,9 +24,10 @@ from sizing.series.files.request import NET_METER_KEYS, Request
 from sizing.series.files.rows import Readings, in_order
 from sizing.series.files.selection import Sheet, selected
 from sizing.series.files.spacing import commonest_step_s
-from sizing.series.files.stamps import Stamps, stamps_of
+from sizing.series.files.stamps import Stamps
 from sizing.series.files.table import Table
 from sizing.series.files.timeline import regular_track
+from sizing.series.files.unfolding import one_step_a_row
 from sizing.series.files.units import KWH, Unit, currency_in
 from sizing.series.files.words import NOTHING_USED
 from sizing.series.track import Track
@@ -46,7 +46,9 @@ class Reading:
 
 def read_series(content: bytes, request: Request, site: Site | None = None) -> Reading:
     """Read one quantity from a file. Under `metered: net` that is import - export, which can be negative."""
-    parts, exports = selected([_sheet(read_table(content, request), site, request)], request)
+    parts, exports = selected(
+        [_sheet(table, site, request) for table in read_tables(content, request)], request
+    )
     channels = [*parts, *exports] if request.is_net else parts
     values = [_numbers(each, request) for each in channels]
     values += [each.values for each in exports[len(channels) - len(parts) :]]
@@ -74,8 +76,8 @@ def read_series(content: bytes, request: Request, site: Site | None = None) -> R
 
 
 def _sheet(table: Table, site: Site | None, request: Request) -> Sheet:
-    table, stamps = one_step_a_row(table, stamps_of(table, request), request)
-    return Sheet(table, stamps, facts_of(table, stamps.heading, site, request))
+    table, stamps = one_step_a_row(table, request)
+    return Sheet(table, stamps, facts_of(table, stamps, site, request))
 
 
 def _read_channel(

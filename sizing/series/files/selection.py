@@ -10,6 +10,7 @@ from sizing.series.files.facts import Facts
 from sizing.series.files.request import NET_METER_KEYS, Request
 from sizing.series.files.stamps import Stamps
 from sizing.series.files.table import Column, Table, named_column
+from sizing.series.files.words import flow_of, words_of
 
 
 @dataclass(frozen=True)
@@ -50,9 +51,30 @@ def selected(sheets: list[Sheet], request: Request) -> tuple[list[Channel], list
         exports, others = named_out or own * bool(exports), [*own, *(r for r in registers if r not in chosen)]
     if export is not None and not exports:
         raise request.fault(_unknown(export, "export_column", others or numeric, request))
+    if wanted is None:
+        _warn_of_mere_export(chosen[0], others, request)
     if any(each in chosen for each in exports):
         raise request.fault("load.column and load.export_column name the same values. Name the import alone.")
     return chosen, (exports or _found_exports(chosen, others, request)) if request.kind == "load" else []
+
+
+def _warn_of_mere_export(chosen: Channel, others: list[Channel], request: Request) -> None:
+    """Exports are neither the load nor all that an array makes."""
+    if (
+        request.kind == "pv"
+        and chosen.flow == "export"
+        and any(each.flow for each in others if each.flow != "other")
+    ):
+        request.warn(
+            f"{chosen.name!r} is only what reached the grid. If the site uses some of the output, give the "
+            "inverter's log instead."
+        )
+    labels = (set(c.cells) for c in chosen.table.columns if c.kind == "text" and request.kind == "load")
+    for label in (cells.pop() for cells in labels if len(cells) == 1):
+        if flow_of(words_of(label), is_alone=True) == "export":
+            request.warn(
+                f"every row is marked {label!r}, which suggests export. Check that this is the load."
+            )
 
 
 def _labels(sheet: Sheet, request: Request) -> list[Column]:
@@ -145,7 +167,7 @@ def _found_exports(chosen: list[Channel], others: list[Channel], request: Reques
         if names := [repr(each.name) for each in hints if each.rough_kw.any()]:
             request.warn(
                 f"it also holds exports ({', '.join(names[:4])}), which were left out. If "
-                f"{chosen[0].name!r} is only what was bought, the site uses more than that: {NET_METER_KEYS}"
+                f"the values read are only what was bought, the site uses more: {NET_METER_KEYS}"
             )
         return found
     if is_signed:

@@ -83,7 +83,7 @@ def _from_cells(cells: Sequence[str], found: TimeColumns, lines: Ints, request: 
     day_texts, time_texts = _split(cells)
     if found.times is not None:
         # A spreadsheet shows 24:00 as a date of 1900.
-        starts = {cell: dates.split_stamp(cell[:100])[1] or cell.strip() or "?" for cell in set(found.times)}
+        starts = {cell: dates.split_stamp(cell[:100])[1] or cell.strip() for cell in set(found.times)}
         time_texts = [starts[cell] for cell in found.times]
     if found.zones is not None:
         time_texts = [f"{time or '00:00'} {zone}" for time, zone in zip(time_texts, found.zones, strict=True)]
@@ -170,7 +170,13 @@ def _from_serials(column: Column, marks: Marks, table: Table, lines: Ints, reque
 def _with_hours(days: Stamps, parts: dict[str, Column], table: Table, request: Request) -> Stamps:
     """Add the time of day, from columns of hours, of minutes, or of steps counted within a day or an hour."""
     column = parts.get("hour") or parts["slot"]
-    hours = _complete(column, table, request, 0, 2400)
+    hours = _complete(column, table, request, 0, 240000)
+    is_fraction = hours.max() <= 1 and (hours % 1).any()  # of a day, as a spreadsheet keeps a time
+    is_packed = is_fraction or hours.max() >= 2300  # HHMM or HHMMSS
+    if is_fraction:
+        hours = np.rint(hours * 1440) // 60 * 100 + np.rint(hours * 1440) % 60
+    elif np.median(hours) > 2400:
+        hours = hours // 100
     minutes = _complete(parts["minute"], table, request, 0, 60) if "minute" in parts else np.zeros_like(hours)
     from_one = hours.min() >= 1 and hours.max() >= 23 and not (hours % 1).any()
     if "hour" in parts and "slot" in parts and "minute" not in parts:
@@ -180,8 +186,10 @@ def _with_hours(days: Stamps, parts: dict[str, Column], table: Table, request: R
             return replace(
                 days, wall_s=(hour_s + (slots - 1) * HOUR_S / slots.max()).astype(np.int64), marks="start"
             )
-    if hours.max() >= 2300:  # written as HHMM
+    if is_packed:
         hours, minutes = np.divmod(hours, 100)
+        for row in np.flatnonzero(minutes > 59)[:1]:
+            raise request.fault(f"{column.cells[row]!r} is not a valid time. Correct it.", table.lines[row])
     elif from_one and not (minutes % 60).any():
         return replace(days, wall_s=_counted_s(days, hours, column, request), marks="start")
     elif from_one and minutes.max() == 60:  # minutes within the hour so numbered
@@ -203,5 +211,6 @@ def _counted_s(days: Stamps, numbers: Floats, column: Column, request: Request) 
         raise request.fault(
             f"{column.name!r} counts to {numbers.max():g}, which does not divide a day. Correct it."
         )
-    request.assume(f"{column.name!r} counts from 1, the day's first step.")
+    name = repr(column.name) if column.name else f"column {column.position}"
+    request.assume(f"{name} counts from 1, the day's first step.")
     return starts_s

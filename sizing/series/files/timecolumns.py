@@ -1,13 +1,17 @@
 """Finding the columns that say when each row is."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
 
+import numpy as np
+
 from sizing.series.files import dates
 from sizing.series.files.table import Column, Table
+from sizing.series.files.words import END, START
 
 Marks = Literal["start", "end"] | None
 
@@ -26,8 +30,6 @@ _PART_NAME = (
 _ANY_TIME = re.compile(
     r"\b(?:time|date|datetime|timestamp|ts|epoch|unix|datum|fecha|data|zeit|giorno|start)\b"
 )
-_END = re.compile(r"\b(?:end|ending|until|to|bis|ende|fin|fim|fine|tot|hasta|he)\b")
-_START = re.compile(r"\b(?:start|starting|begin|beginning|from|von|debut|inicio|inizio|van|desde)\b")
 _INDEX = re.compile(r"|index|id|no\.?|nr\.?|n|#|row|step|t|unnamed 0")
 _HOUR_RANGE = re.compile(r"\s*(\d\d?)\s?[-\u2013]\s?(\d\d?)\s?h?\s*")
 _COMPACT_DATE = re.compile(r"(?:19|20|21)\d{6}(?:\d\d){0,3}")
@@ -54,6 +56,7 @@ class TimeColumns:
 def time_columns(table: Table) -> TimeColumns:
     """Stamps in one column are trusted most; then a date with a time; then a column for each part."""
     columns = [_with_counted_hours(_with_hour_ranges_as_times(column)) for column in table.columns]
+    columns = _with_day_numbers_as_dates(columns)
     serials = [column for column in columns if _is_serial(column, len(columns) > 1 and column is columns[0])]
     parts = _parts([column for column in columns if not any(column is serial for serial in serials)])
     numbered = "hour" in parts or "slot" in parts
@@ -83,6 +86,13 @@ def time_columns(table: Table) -> TimeColumns:
     if times:
         column, marks = _starting(times)
         return replace(found, times=column.cells, marks=marks, heading=f"{found.heading} {column.name}")
+    if (
+        found.days
+        and not numbered
+        and (counted := _counting_through_days(table.without(found.used), found.days))
+    ):
+        parts, numbered = parts | {"slot": counted}, True
+        found = replace(found, parts=parts, used=[*found.used, counted])
     hours = parts.get("hour") or parts.get("slot")
     return replace(
         found,
@@ -125,6 +135,33 @@ def _with_counted_hours(column: Column) -> Column:
     return Column("hour", "number", [cell.removesuffix(":00") for cell in column.cells])
 
 
+def _with_day_numbers_as_dates(columns: list[Column]) -> list[Column]:
+    """A spreadsheet's whole day numbers are dates, so that a time in another column can join them."""
+
+    def converted(column: Column) -> Column:
+        if not (
+            _is_serial(column, False) and all(re.fullmatch(r"\d{5}", cell) for cell in set(column.cells))
+        ):
+            return column
+        days = {cell: str(np.datetime64("1899-12-30") + int(cell)) for cell in set(column.cells)}
+        return replace(column, kind="date", cells=[days[cell] for cell in column.cells])
+
+    return list(map(converted, columns))
+
+
+def _counting_through_days(columns: list[Column], days: Sequence[str]) -> Column | None:
+    """Whatever its name: a column that goes one way through each day, and over the same numbers."""
+    numeric = [column for column in columns if column.kind == "number"]
+    rows_a_day = max(Counter(days).values())
+    for column in numeric if len(numeric) > 1 and rows_a_day >= 12 else ():
+        cells = set(column.cells)
+        if 12 <= len(cells) <= rows_a_day + 4 and all(re.fullmatch(r"\d{1,6}|0[.,]\d+", c) for c in cells):
+            changes = np.diff([float(cell.replace(",", ".")) for cell in column.cells])
+            if max((changes > 0).sum(), (changes < 0).sum()) >= 0.9 * np.count_nonzero(changes):
+                return column
+    return None
+
+
 def _is_of_the_file(stamped: Column, days: list[Column], times: list[Column]) -> bool:
     """Whether stamps say when the file was made or revised: other columns then tell more rows apart."""
     others = [columns[0].cells for columns in (days, times) if columns]
@@ -138,7 +175,9 @@ def _varying(columns: list[Column]) -> list[Column]:
         return columns
     counts = [len(set(column.cells)) for column in columns]
     least = min(max(counts), max(max(counts) // 2, 2))
-    return [c for c, count in zip(columns, counts, strict=True) if count >= least or _START.search(c.words)]
+    return [
+        c for c, count in zip(columns, counts, strict=True) if count >= least or re.search(START, c.words)
+    ]
 
 
 def _all_at_midnight(column: Column) -> bool:
@@ -173,8 +212,12 @@ def _is_serial(column: Column, is_first: bool) -> bool:
     head = [cell.strip() for cell in column.cells[:10]]
     if column.kind != "number" or not re.fullmatch(r"[2-6]\d{4}(?:[.,]\d+)?|\d{8,14}(?:\.\d+)?", head[0]):
         return False
-    if _ANY_TIME.search(column.words):
+    if _ANY_TIME.search(column.words) or (len(head[0]) == 5 and re.fullmatch(_PARTS["day"], column.words)):
         return True
+    if len(head[0]) == 8 and (is_first or len(set(column.cells)) > 1):
+        return all(
+            re.fullmatch(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:[0-2]\d|3[01])", c) for c in set(column.cells)
+        )
     # With no name to go by, only long whole numbers at an even spacing.
     is_long = is_first and all(re.fullmatch(r"\d{10,14}", cell) for cell in head)
     spacings = {int(later) - int(cell) for cell, later in pairwise(head)} if is_long else set()
@@ -210,10 +253,10 @@ def _date_text(year: str, month: str, day: str) -> str:
 
 def _starting(columns: list[Column]) -> tuple[Column, Marks]:
     """The column to read, and what its name or its twin says that it marks."""
-    starts = [column for column in columns if not _END.search(column.words)]
+    starts = [column for column in columns if not re.search(END, column.words)]
     # UTC has no hour that comes twice.
     column = min(starts or columns, key=lambda column: not re.search(r"\b(?:utc|gmt)\b", column.words))
-    if _START.search(column.words) or dates.is_range(column.cells[0]):
+    if re.search(START, column.words) or dates.is_range(column.cells[0]):
         return column, "start"
     if not starts:
         return column, "end"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sizing.scenario.arrays import Floats
-from sizing.series.calendar import DAY_S, HOUR_S, Ints, duration, stamp
+from sizing.series.calendar import DAY_S, HOUR_S, YEAR_S, Ints, duration, stamp
 from sizing.series.files.daylight import Unwound, unwind
 from sizing.series.files.irregular import held_track
 from sizing.series.files.request import Request
@@ -68,10 +68,18 @@ def _distinct_rows(unwound: Unwound, readings: Readings, request: Request) -> In
     first, second = readings.values[rows[again - 1]], readings.values[rows[again]]
     for clash in again[((first != second) & ~np.isnan(second)).any(axis=1)][:1]:
         stamps, earlier, later = readings.stamps, rows[clash - 1], rows[clash]
+        # A zone explains only one hour, in the night.
+        clashes_s = stamps.wall_s[rows[again]]
+        is_autumn = np.ptp(clashes_s % DAY_S) < HOUR_S and again.size <= 120 and stamps.offsets_s is None
+        is_autumn &= (clashes_s[0] + HOUR_S) % DAY_S <= 4 * HOUR_S and len(set(clashes_s // DAY_S)) == len(
+            set(clashes_s // YEAR_S)
+        )
+        remedy = "Keep one row for each time: one meter's, and no totals."
+        if is_autumn and not readings.zone:
+            remedy = f"Remove one; if the clocks went back then, set {request.key}.timezone."
+        where = f"is also on line {stamps.lines[earlier]}" if stamps.lines[earlier] else "comes twice"
         raise request.fault(
-            f"{stamp(stamps.wall_s[later])} is also on line {stamps.lines[earlier]}, with another value. "
-            f"Remove one; if the clocks went back then, set {request.key}.timezone.",
-            int(stamps.lines[later]),
+            f"{stamp(stamps.wall_s[later])} {where}, with another value. {remedy}", int(stamps.lines[later])
         )
     if again.size:
         request.warn(

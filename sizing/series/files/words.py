@@ -24,7 +24,7 @@ _WORDS: dict[Flow, str] = {
     "import": r"import|bezug|bezogen|afname|offtake|prelev|preliev|soutir|pobran|pobor|prejet|uttag|purchas|"
     r"bought|\bfrom (?:the )?grid|grid (?:supply|consum|usage|draw)|van (?:het )?net|\be\d$|\b[ap]\+|"
     rf"\+[ap]\b|{_obis('1')}",
-    "generation": r"genera[tcz]|produ[ckzt]|erzeug|opwek|ertrag|solar|\bp?pv",
+    "generation": r"genera[tcz]|produ[ckzt]|erzeug|opwek|ertrag|solar(?! s[po][oa])|\bp?pv",
     "consumption": r"load|consum|conso|demand|usage|verbr|facility|carga|f[o\u00f8]rbru|kulutus|zuzycie|"
     r"spotreb|poraba|fogyaszt",
     "share": r"(?:self|direct|own).?consum|auto.?conso|(?:eigen|direkt)(?:verbr|deck)|batter",
@@ -39,15 +39,19 @@ _BESIDE_OTHERS: dict[Flow, str] = {
 TARIFF = (
     r"\b(?:day|night|dag|nacht|tag|jour|nuit|(?:off|on|mid)?[- ]?peak|shoulder|h[tpc]|nt|high|low|normaal|"
     r"laag|hoog|dal|piek|(?:hoch|nieder)tarif|(?:heures )?(?:pleines|creuses)|punta|llano|valle|"
+    r"solar (?:sponge|soak\w*)|"
     r"(?:tarif+|tarief|rate) ?\d|[tf]\d)\b|(?<=\b[eb])\d$|(?<=[12]\.8\.)[1-9]"
 )
 CIRCUIT = r"controlled|hot water|economy"
 WHOLE = r"total|totaal|\bsum|gesamt|facility|[12]\.8\.0"
+CODE = r"type|code|status|flag|quality|block|\bid\b"
 EXTREME = r"\b(?:max|min)(?:imum|imal)?\b"
 SIMULATED_OUTPUT = r"^p$|^e grid$|^ac system output"
 OUTPUT = r"yield|output|kwp|\bac\b|^electricity$"
 PRICE = r"pri[cjx]|preis|pre[cz]|tariff|\brrp\b|\blmp\b|spot|/ ?[km]wh|per [km]wh"
 IDENTITY = r"meter|mpan|\bean\b|\bid\b|register|channel|direction"
+END = r"\b(?:end|ending|until|to|bis|ende|fin|fim|fine|tot|hasta|he)\b"
+START = r"\b(?:start|starting|begin|beginning|from|von|debut|inicio|inizio|van|desde)\b"
 NOTHING_USED = (
     r"geen verbruik|no (?:consumption|usage)|kein verbrauch|(?:pas de|aucune) consommation|s[ie][nm] consumo"
 )

@@ -23,6 +23,27 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _OLD_EXCEL))
 
 
+def unzipped(content: bytes, request: Request) -> bytes:
+    """The one file in a zip archive. A workbook, which is a zip too, and anything else stay as they are."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content if content.startswith(_ZIP) else b"")) as archive:
+            names = archive.namelist()
+            if any(name == "mimetype" or name.startswith(("xl/", "[Content_Types]")) for name in names):
+                return content
+            files = [name for name in names if not re.search(r"/$|(?:^|/)(?:\.|__MACOSX)", name)]
+            if len(files) != 1:
+                raise request.fault(
+                    f"the archive holds {len(files)} files. Unpack it, and name the one with the readings."
+                )
+            _require_small(content, request)
+            request.assume(f"read {files[0]!r}, the one file inside.")
+            return archive.read(files[0])
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, ValueError, EOFError, OSError):
+        return content  # and is then refused as a workbook
+
+
 def workbook_grid(content: bytes, request: Request) -> Grid:
     """The sheet that `sheet` names, or else the one that holds the data."""
     from python_calamine import CalamineWorkbook
@@ -40,7 +61,7 @@ def workbook_grid(content: bytes, request: Request) -> Grid:
         raise
     except BaseException as error:  # a panic in the Rust reader is not an Exception
         raise request.fault(
-            f"not a workbook that can be read ({error}). Save it again as .xlsx or .csv."
+            f"not a workbook that can be read ({error}). Save it again as .xlsx or .csv, or unpack it."
         ) from None
     fractional = any(
         isinstance(cell, float) and not cell.is_integer() for row in cells[-500:] for cell in row

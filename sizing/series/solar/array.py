@@ -15,6 +15,7 @@ from sizing.series.track import Track
 from sizing.series.zoning import at_site
 
 _USUAL_LOSSES, _USUAL_AIR_C, _USUAL_WIND_M_S = 0.14, 20.0, 2.0
+_THROUGH_GLASS = 0.97  # over a year, where the angles are not known
 _LOWEST_SUN_ZENITH, _TROPIC = 88.0, 23.5
 
 
@@ -30,7 +31,21 @@ def located(weather: Weather, notes: Notes) -> tuple[Weather, Site]:
 
 def output_of(weather: Weather, pv: PvSource, notes: Notes) -> Track:
     """kW for each kWp."""
-    ghi = weather.get("ghi")
+    ghi, on_plane = weather.get("ghi"), weather.get("poa")
+    if on_plane is not None and pv.conversion == "pvwatts":
+        unused = [
+            f"pv.{key}"
+            for key in ("tilt", "azimuth", "tracking", "albedo")
+            if getattr(pv, key) not in (None, PvSource.model_fields[key].default)
+        ]
+        notes.warn(
+            f"{weather.track.name} gives irradiance on the array's plane, from which the output was modelled."
+            + f" Its own plane holds, so {' and '.join(unused)} had no effect." * bool(unused)
+        )
+        ac_kw = _ac_kw(on_plane, _THROUGH_GLASS * on_plane, "on the file's plane", weather, pv, notes)
+        return replace(weather.track, values=ac_kw)
+    if on_plane is not None:
+        raise InputError(f"{weather.track.name} has no horizontal irradiance. Remove pv.conversion.")
     if pv.conversion == "pvwatts" or ghi is None:
         weather, site = located(weather, notes)
         sky = sky_of(weather, site, notes)
@@ -64,19 +79,24 @@ def _pvwatts(weather: Weather, sky: Sky, site: Site, pv: PvSource, notes: Notes)
         )
     beam, diffuse = (np.nan_to_num(np.asarray(plane[part])) for part in ("poa_direct", "poa_diffuse"))
     through_glass = pvlib.iam.physical(pvlib.irradiance.aoi(tilt, azimuth, zenith, sky.azimuth))
+    return _ac_kw(beam + diffuse, beam * through_glass + diffuse, mounting, weather, pv, notes)
+
+
+def _ac_kw(
+    plane_w_m2: Floats, cell_w_m2: Floats, mounting: str, weather: Weather, pv: PvSource, notes: Notes
+) -> Floats:
+    """From the light on the plane, and the part of it that reaches the cells."""
     air_c, wind_m_s = weather.get("temp_air"), weather.get("wind_speed")
     if air_c is None:
         notes.warn(f"{weather.track.name} gives no air temperature, so {_USUAL_AIR_C:g} C was used.")
     cell_c = pvlib.temperature.sapm_cell(
-        beam + diffuse,
+        plane_w_m2,
         _USUAL_AIR_C if air_c is None else air_c,
         _USUAL_WIND_M_S if wind_m_s is None else wind_m_s,
         **pvlib.temperature.TEMPERATURE_MODEL_PARAMETERS["sapm"]["open_rack_glass_glass"],
     )
     losses = _USUAL_LOSSES if pv.losses is None else pv.losses
-    dc_kw = pvlib.pvsystem.pvwatts_dc(
-        beam * through_glass + diffuse, cell_c, 1 - losses, pv.temperature_coefficient
-    )
+    dc_kw = pvlib.pvsystem.pvwatts_dc(cell_w_m2, cell_c, 1 - losses, pv.temperature_coefficient)
     ac_kw = pvlib.inverter.pvwatts(dc_kw, 1 / pv.dc_ac_ratio / pv.inverter_efficiency, pv.inverter_efficiency)
     notes.assume(
         f"The array is {mounting}, with {100 * losses:g} % losses and a DC/AC ratio of {pv.dc_ac_ratio:g}."

@@ -1,5 +1,6 @@
 """The `pv` section's source, whichever it is, as output for each kWp."""
 
+import re
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
@@ -29,9 +30,20 @@ def weather_file(pv: PvSource) -> Path | None:
     return None if pv.weather is None or pv.weather in built_in_weather() else Path(pv.weather)
 
 
+def lacks_output(pv: PvSource, content: bytes) -> bool:
+    """Whether `pv.file` is PVGIS's irradiance on the array's plane, saved without the PV power."""
+    opening = content[:5000]
+    return (
+        not pv.column
+        and bool(re.search(rb"Gb?\(i\)", opening))
+        and not re.search(rb"[,;\t\"]P[,;\t\"]", opening)
+        and bool(re.search(rb"\d{8}:\d{4}", opening))
+    )
+
+
 def per_kwp(reading: Reading, pv: PvSource, request: Request) -> Track:
     """Measured or simulated output, divided by the rating that produced it."""
-    track, stated_kw = reading.track, reading.facts.rated_kw
+    track, stated_kw, key = reading.track, reading.facts.rated_kw, f"{request.key}.rated_kw"
     peak_kw, lowest = float(track.values.max()), int(track.values.argmin())
     if track.values[lowest] < -_NIGHT_DRAW * max(peak_kw, 0):
         raise request.fault(
@@ -45,20 +57,18 @@ def per_kwp(reading: Reading, pv: PvSource, request: Request) -> Track:
             f"the draw at night ({100 * (1 - kept):.2g} % of production) was taken off the day's output."
         )
     if pv.rated_kw and reading.unit.per_kwp and pv.rated_kw != 1:
-        raise request.fault(f"its values are already in {reading.unit.text}. Remove pv.rated_kw.")
+        raise request.fault(f"its values are already in {reading.unit.text}. Remove {key}.")
     if pv.rated_kw and stated_kw and pv.rated_kw != stated_kw:
-        request.warn(f"it says {stated_kw:g} kWp, but was divided by pv.rated_kw, {pv.rated_kw:g}.")
+        request.warn(f"it says {stated_kw:g} kWp, but was divided by {key}, {pv.rated_kw:g}.")
     rated_kw = 1.0 if reading.unit.per_kwp else pv.rated_kw or stated_kw
     if rated_kw is None and not pv.annual_kwh_per_kwp:
         if reading.unit.factor != 1 or peak_kw > (10 if track.from_code else HIGHEST_YIELD_KW_PER_KWP):
             raise request.fault(
                 f"it does not say how large the array is; its output peaks at {peak_kw:,.4g} kW. "
-                "Set pv.rated_kw to the kWp that produced it."
+                f"Set {key} to the kWp that produced it."
             )
         if not track.from_code:
-            request.warn(
-                "it gives no rating, so it was taken as the output of 1 kWp. If not, set pv.rated_kw."
-            )
+            request.warn(f"it gives no rating, so it was taken as the output of 1 kWp. If not, set {key}.")
     return replace(track, values=track.values / (rated_kw or 1.0))
 
 
@@ -69,7 +79,7 @@ def modelled_output(pv: PvSource, content: bytes | None, notes: Notes) -> Track:
 
     if content is not None:
         is_built_in = pv.weather in PVLIB_WEATHER
-        name = str(pv.weather) if is_built_in else Path(str(pv.weather)).name
+        name = str(pv.weather) if is_built_in else Path(pv.weather or str(pv.file)).name
         # How a built-in file is laid out is no assumption about the user's site.
         reading = Notes() if is_built_in else notes
         weather = read_weather(content, Request("weather", name, "pv", pv, reading), pv.site)

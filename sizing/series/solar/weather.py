@@ -8,8 +8,8 @@ import numpy as np
 from sizing.scenario.arrays import Floats
 from sizing.scenario.sources import Site
 from sizing.series.calendar import HOUR_S, duration
-from sizing.series.files.facts import facts_of
-from sizing.series.files.formats import read_table
+from sizing.series.files.facts import Facts, facts_of
+from sizing.series.files.formats import read_tables
 from sizing.series.files.numbers import numbers_of
 from sizing.series.files.reading import placed
 from sizing.series.files.request import Request
@@ -52,14 +52,23 @@ class Weather:
 
 def read_weather(content: bytes, request: Request, site: Site | None = None) -> Weather:
     """EPW, TMY2, TMY3, PVGIS, NSRDB, NASA POWER, PVWatts, or any table with a GHI column."""
-    table = read_table(content, request)
+    table = max(read_tables(content, request), key=lambda table: len(table.lines))
     stamps = stamps_of(table, request)
-    facts = facts_of(table, stamps.heading, site, request)
-    columns = _columns(table, table.without(stamps.used), request)
+    facts = facts_of(table, stamps, site, request)
+    candidates = table.without(stamps.used)
+    plane = _on_plane(candidates, facts, request)
+    columns = _columns(table, candidates, plane, request)
     values = np.column_stack([numbers_of(column, table, request) for column in columns.values()])
+    if plane:  # its beam, diffuse and reflected parts
+        values[:, list(columns).index("ghi")] = np.sum(
+            [numbers_of(column, table, request) for column in plane], axis=0
+        )
+        if facts.slope != 0 or request.keys.file:  # as weather, a flat plane is the ground
+            columns = {("poa" if name == "ghi" else name): column for name, column in columns.items()}
     # A quantity that a station does not record at all is not a gap.
     recorded = [
-        name == "ghi" or not np.isnan(column).all() for name, column in zip(columns, values.T, strict=True)
+        name in ("ghi", "poa") or not np.isnan(column).all()
+        for name, column in zip(columns, values.T, strict=True)
     ]
     names = tuple(name for name, kept in zip(columns, recorded, strict=True) if kept)
     track = regular_track(in_order(stamps, values[:, recorded], facts, request), request)
@@ -79,13 +88,30 @@ def read_weather(content: bytes, request: Request, site: Site | None = None) -> 
     return Weather(track, names, sample_s, facts.format)
 
 
-def _columns(table: Table, candidates: list[Column], request: Request) -> dict[str, Column]:
+def _on_plane(candidates: list[Column], facts: Facts, request: Request) -> list[Column]:
+    """PVGIS's hourly series give the irradiance on the array's plane, and none on the ground."""
+    names = {column.words: column for column in candidates}
+    if (
+        not facts.format.startswith("pvgis")
+        or "g(h)" in names
+        or (request.keys.column or "G(i)").lower() != "g(i)"
+    ):
+        return []
+    sets = (("g(i)",), ("gb(i)", "gd(i)", "gr(i)"))
+    return next(([names[name] for name in parts] for parts in sets if set(parts) <= set(names)), [])
+
+
+def _columns(
+    table: Table, candidates: list[Column], plane: list[Column], request: Request
+) -> dict[str, Column]:
     found = {
         name: column
         for name, pattern in _NAMES.items()
         for column in reversed(candidates)
         if column.kind != "text" and re.fullmatch(rf"(?:{pattern})(?: ?[\[(].*| k?wh?\b.*| c)?", column.words)
     }
+    if plane:
+        return found | {"ghi": plane[0]}
     numeric = [column for column in candidates if column.kind == "number"]
     named = named_column(table.columns, request.keys.column) if request.keys.column else None
     if named or (len(numeric) == 1 and not numeric[0].name and not request.keys.column):
@@ -114,7 +140,7 @@ def _converted(
     if name == "wind_speed":
         return np.asarray(values.clip(0) / (3.6 if "km/h" in text else 2.237 if "mph" in text else 1))
     values = values.clip(0) * _to_w_m2(text, step_s, request)
-    if values.max() > _HIGHEST_W_M2 or (name == "ghi" and values.max() < 10):
+    if values.max() > _HIGHEST_W_M2 or (name in ("ghi", "poa") and values.max() < 10):
         raise request.fault(
             f"{column.name!r} peaks at {values.max():g} W/m2, where sunshine reaches about 1000. "
             "Check the column, or set pv.unit to W/m2, kW/m2, Wh/m2, kWh/m2 or MJ/m2."
