@@ -16,7 +16,7 @@ from sizing.series.files.reading import Reading, read_series
 from sizing.series.files.request import Kind, Request
 from sizing.series.files.units import KW, PER_KWH
 from sizing.series.notes import Notes
-from sizing.series.solar.output import modelled_output, per_kwp, weather_file
+from sizing.series.solar.output import lacks_output, modelled_output, per_kwp, weather_file
 from sizing.series.track import Track
 
 Contents = dict[Path, bytes]
@@ -117,8 +117,9 @@ def output_track(
     key: str, source: OutputSource, contents: Contents, like: Track | None, notes: Notes
 ) -> Track:
     """An asset's output in kW for each kW."""
-    if isinstance(source, PvSource) and source.kind not in ("file", "series"):
+    if isinstance(source, PvSource) and source.kind != "series":
         path = file_of(source)
-        return modelled_output(key, source, contents[path] if path else None, notes)
+        if source.file is None or lacks_output(source, contents[source.file]):
+            return modelled_output(key, source, contents[path] if path else None, notes)
     request = request_for("pv" if isinstance(source, PvSource) else "output", key, source, notes)
     return per_kwp(reading_of(request, contents, like), source, request)

@@ -1,5 +1,6 @@
 """An asset's source, whichever it is, as output for each kW."""
 
+import re
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
@@ -27,6 +28,17 @@ def weather_file(pv: PvSource) -> Path | None:
         spec = find_spec("pvlib")
         return Path(str(spec and spec.origin)).parent / "data" / PVLIB_WEATHER[pv.weather]
     return None if pv.weather is None or pv.weather in built_in_weather() else Path(pv.weather)
+
+
+def lacks_output(pv: PvSource, content: bytes) -> bool:
+    """Whether `pv.file` is PVGIS's irradiance on the array's plane, saved without the PV power."""
+    opening = content[:5000]
+    return (
+        not pv.column
+        and bool(re.search(rb"Gb?\(i\)", opening))
+        and not re.search(rb"[,;\t\"]P[,;\t\"]", opening)
+        and bool(re.search(rb"\d{8}:\d{4}", opening))
+    )
 
 
 def per_kwp(reading: Reading, pv: OutputSource, request: Request) -> Track:
@@ -70,7 +82,7 @@ def modelled_output(key: str, pv: PvSource, content: bytes | None, notes: Notes)
 
     if content is not None:
         is_built_in = pv.weather in PVLIB_WEATHER
-        name = str(pv.weather) if is_built_in else Path(str(pv.weather)).name
+        name = str(pv.weather) if is_built_in else Path(pv.weather or str(pv.file)).name
         # How a built-in file is laid out is no assumption about the user's site.
         reading = Notes() if is_built_in else notes
         weather = read_weather(content, Request("weather", name, key, pv, reading), pv.site)
