@@ -43,7 +43,7 @@ def inspect_file(path: Path, kind: Kind, settings: Mapping[str, Any]) -> dict[st
         track, about = _irradiance(content, request, pv)
     elif pv and lacks_output(pv, content):
         track, about = (
-            modelled_output(pv, content, notes),
+            modelled_output("pv", pv, content, notes),
             {"format": "pvgis", "column": "G(i)", "unit": "W/m2"},
         )
     else:
