@@ -86,6 +86,7 @@ def espi(*channels):
 
 ENDS = times("2023-06-13 01:00").strftime("%Y-%m-%d %H:%M")
 SERIALS = 45090 + np.arange(48) // 24  # a spreadsheet's numbers for the two days
+UNIX = [int(at.timestamp()) for at in INDEX]
 PACKED = INDEX.strftime("%Y%m%d")
 
 CHANNELS = {
@@ -142,6 +143,9 @@ CHANNELS = {
 TABLES = {
     "beside a shorter table": table(
         "time,Export kWh,time,Load kWh", padded(HOURS[30:]), padded(OTHER[30:]), HOURS, KWH
+    ),
+    "beside a shorter table, in Unix time": table(
+        "time,Export kWh,time,Load kWh", padded(UNIX[30:]), padded(OTHER[30:]), UNIX, KWH
     ),
     "beside a longer table": table(
         "when,Load kWh,,at,PV kWh",

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from series.made_up import inspected, nem12, said, table, times
+from series.meter_files import espi
 
 from sizing import InputError
 from sizing.scenario.sources import Load
@@ -116,3 +117,14 @@ def test_nem12():
 def test_a_net_meter_with_no_exports_or_the_wrong_sign_gets_a_warning():
     assert "never exports" in said(inspected(table("time,kW", HOURS, BOUGHT), metered="net"))
     assert "83 % of the steps" in said(inspected(table("time,kW", HOURS, SOLD - BOUGHT), metered="net"))
+
+
+def test_consumption_that_goes_on_during_export_gets_a_warning():
+    content = wide("Consumption (kWh)", "Export (kWh)", bought=[1] * 48)
+    assert "load.metered: gross" in said(inspected(content, metered="net"))
+    assert inspected(wide("Consumption (kWh)", "Export (kWh)"), metered="net")["warnings"] == []
+
+
+def test_green_button():
+    feed = espi((1, 19, SOLD * 1000), (1, 1, BOUGHT * 1000))
+    assert net_kw(feed).tolist() == NET * 2

@@ -49,13 +49,9 @@ def table_of(grid: Grid, request: Request) -> Table:
 
 def _last_reading(grid: Grid, below: list[int], kinds: list[str]) -> int | None:
     """Values beside a faulty stamp, or many beside none, are no footer: they are reported by their line."""
-    timed = next((at for at, kind in enumerate(kinds) if kind in TIME_KINDS), None)
-    if timed is None:
-        return None
-    valued = [
-        at for at in below if _has_values(grid.rows[at], kinds, any) and not _is_total(grid.rows[at], kinds)
-    ]
-    dated = [at for at in valued if re.match(r"\s*\d+\D\d", grid.rows[at][timed])]
+    rows, timed = grid.rows, [at for at, kind in enumerate(kinds) if kind in TIME_KINDS][:1]
+    valued = [at for at in below if _has_values(rows[at], kinds, any) and not _is_total(rows[at], kinds)]
+    dated = [at for at in valued for i in timed if re.match(r"\s*\d+\D\d", "".join(rows[at][i : i + 1]))]
     return max(valued if len(valued) > _LONGEST_FOOTER else dated, default=None)
 
 
@@ -79,7 +75,7 @@ def _column_kinds(rows: list[list[str]]) -> list[str]:
         counts = Counter(kind_of(cell) for cell in cells if not is_no_reading(cell))
         if counts["stamp"]:  # a spreadsheet leaves out the time at midnight
             counts["stamp"] += counts.pop("date", 0)
-        if len({cell for cell in cells if kind_of(cell) == "date"}) == 1 and max(cells).isalpha():
+        if counts["date"] and len({c for c in cells if kind_of(c) == "date"}) == 1 and max(cells).isalpha():
             counts["text"] += counts.pop("date")  # a label such as "Out", which is also a month
         if counts["number"] >= len(cells) / 4:  # the text in it is then reported by its line
             del counts["text"]

@@ -1,7 +1,6 @@
 """Choosing, among columns or among registers, those that hold what is wanted."""
 
 import re
-from itertools import combinations
 
 import numpy as np
 
@@ -89,17 +88,14 @@ def whole_or_parts(channels: list[Channel], key: str, request: Request) -> list[
         channels = [each for each in channels if not any(_restates(each, other) for other in channels)]
     if len(channels) == 1:
         return channels
-    shared = shared_rows(channels) if len(channels) <= _MOST_COMPARED else None
-    kw = shared and np.nan_to_num(
-        side_by_side([each.rough_kw for each in channels], shared[1], len(shared[0].lines))
-    )
-    if whole := _whole(channels, kw, request):
+    if whole := _whole(channels, request):
         return [whole]
     is_tariff = all(re.search(words.TARIFF, each.words) for each in channels)
     stems = {" ".join(re.sub(words.TARIFF, "", each.words).split()) for each in channels}
     are_parts = all(
         _are_parts(channels[0], other) or _are_parts(other, channels[0]) for other in channels[1:]
     )
+    kw = _beside(channels)
     take_turns = kw is not None and ((kw != 0).sum(axis=1) > 1).mean() <= 0.1
     is_energy = all(each.unit is None or each.unit.is_energy for each in channels)
     if (is_tariff and len(stems) == 1 and is_energy) or (take_turns and (is_tariff or are_parts)):
@@ -113,7 +109,7 @@ def whole_or_parts(channels: list[Channel], key: str, request: Request) -> list[
     return []
 
 
-def _whole(channels: list[Channel], kw: Floats | None, request: Request) -> Channel | None:
+def _whole(channels: list[Channel], request: Request) -> Channel | None:
     """The one that its name or its values show to hold the others."""
     totals = _matching(words.WHOLE, channels)
     best = _WANTED[request.kind][0]
@@ -126,13 +122,24 @@ def _whole(channels: list[Channel], kw: Floats | None, request: Request) -> Chan
     for named in (totals, firsts if are_lesser else []):
         if len(named) == 1 and named[0] in largest:
             return named[0]
-    if kw is None:
-        return None
-    top, sample = int(np.argmax(sizes)), kw[:: max(len(kw) // 2000, 1)]
-    others = [at for at in range(len(channels)) if at != top and sizes[at]]
-    # With a stray part beside it, a sum would not be the whole.
-    is_sum = np.abs(sample[:, others].sum(axis=1) - sample[:, top]).sum() <= 0.02 * sample[:, top].sum()
-    return channels[top] if is_sum and len(others) > 1 else None
+    return next(
+        (one for one in largest if _adds_up(one, [each for each in channels if each is not one])), None
+    )
+
+
+def _adds_up(whole: Channel, parts: list[Channel]) -> bool:
+    """Whether two or more parts make the whole, row by row."""
+    if not 1 < len(parts) < _MOST_COMPARED or (kw := _beside([whole, *parts])) is None:
+        return False
+    is_sum = np.abs(kw[:, 1:].sum(axis=1) - kw[:, 0]).sum() <= 0.02 * kw[:, 0].sum()
+    return bool(is_sum and (kw[:, 1:].any(axis=0).sum() > 1 or whole.flow == "consumption"))
+
+
+def _beside(channels: list[Channel]) -> Floats | None:
+    """Row x channel in kW, where they have the same steps."""
+    shared = shared_rows(channels) if len(channels) <= _MOST_COMPARED else None
+    values = (each.rough_kw for each in channels)
+    return shared and np.nan_to_num(side_by_side(list(values), shared[1], len(shared[0].lines)))
 
 
 def _restates(channel: Channel, other: Channel) -> bool:
@@ -169,22 +176,11 @@ def _note_choice(chosen: list[Channel], rivals: list[Channel], request: Request)
         if each not in chosen and each.name and not is_whole and each.flow is None
         if first.unit and each.unit == first.unit
     ][:_MOST_COMPARED]
-    if others and not _is_share(others, first, rivals):
+    if others and not _adds_up(first, [each for each in rivals if each is not first]):
         left_out = ", ".join(repr(other.name) for other in others[:5])
         request.warn(f"{read} and left out {left_out}. {key} chooses another, or adds several with +.")
     else:
         request.assume(f"{read}; {key} chooses another.")
-
-
-def _is_share(others: list[Channel], chosen: Channel, rivals: list[Channel]) -> bool:
-    """Whether they add up to the chosen one, alone or with one more."""
-    extras = [each for each in rivals[:_MOST_COMPARED] if each is not chosen and each not in others]
-    groups = [[*others, *more] for size in (0, 1) for more in combinations(extras, size)]
-    return any(
-        np.allclose(np.sum([each.rough_kw for each in group], axis=0), chosen.rough_kw, 0.02, 0.02)
-        for group in groups
-        if len(group) > 1 and all(each.stamps is chosen.stamps for each in group)
-    )
 
 
 def _is_label(channel: Channel) -> bool:
@@ -202,7 +198,7 @@ def _is_code(channel: Channel) -> bool:
         bool(may_be)
         and channel.unit is None
         and len(cells) <= 8
-        and all(cell.strip().isdigit() for cell in cells - {""})
+        and all(re.fullmatch(r"\s*\d+(?:[.,]0+)?\s*", cell) for cell in cells - {""})
     )
 
 

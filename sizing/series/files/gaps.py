@@ -66,10 +66,23 @@ def _require_short(missing: Flags, wall_s: Ints, step_s: int, request: Request) 
     )
     too_many = allowed_hours is None and lengths[~leap_day].sum() > max(_MOST_FILLED * len(missing), 24)
     is_slight = allowed_hours is None and count <= _SLIGHT * len(missing) and longest_s <= 3 * DAY_S
+    # Hours that are blank on most days are no outage, and filling them would invent energy.
+    days = len(missing) * step_s / DAY_S
+    if (
+        request.kind == "load"
+        and (lengths * step_s >= 2 * HOUR_S).sum() >= max(days / 2, 2)
+        and step_s < DAY_S
+    ):
+        found += (
+            f" They recur day after day, so they may stand for 0 or be in another column. Write 0 there, or "
+            f"add that column with + in {request.key}.column."
+        )
+        if allowed_hours is None:
+            raise request.fault(found)
     if (too_long or too_many) and not is_slight:
         raise request.fault(
             f"{found} Supply the data, or set {request.key}.max_gap_hours: {-(-longest_s // HOUR_S)} "
-            "to fill them from the nearest days. If they stand for 0, write that."
+            "to fill them from the nearest days."
         )
     request.warn(f"{found} They were filled from the nearest steps and days.")
 

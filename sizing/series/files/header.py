@@ -25,14 +25,14 @@ def header_of(above: list[list[str]], kinds: list[str], width: int, separator: s
         rows[-1].insert(0, rows[-1][0])  # one name over a stamp that the space split
     rows = [(row + [""] * width)[:width] for row in rows]
     units, used = [""] * width, 0
+    numeric = [at for at, kind in enumerate(kinds[:width]) if kind == "number"]
     if len(rows) > 1 and _is_units_row(rows[-1], rows[-2], kinds):
         units, used = rows.pop(), 1
-    elif len(rows) > 1 and _is_title(rows[-1], kinds) and is_bare_unit(unit := "".join(rows[-1])):
-        rows, units, used = rows[:-1], [unit] * width, 1
+    elif len(rows) > 1 and is_bare_unit(rows[-1][0]) and not any(rows[-1][at] for at in numeric):
+        units, used = [rows.pop()[0]] * width, 1
     if not rows or _is_title(rows[-1], kinds):
         return Header([""] * width, [()] * width, units, used)
     own = names = [name.lstrip("# ") for name in rows.pop()]
-    numeric = [at for at, kind in enumerate(kinds[:width]) if kind == "number"]
     for row in reversed(rows):  # a header of several rows leaves holes and twins, which those above settle
         if sum(map(bool, row)) < 2:
             continue

@@ -1,7 +1,7 @@
 """Deciding a column's unit: from the user, from the file, or, where it is safe, by assuming."""
 
 import re
-from itertools import filterfalse, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -70,7 +70,7 @@ def _units_beside(column: Column, table: Table) -> set[str]:
     found = [
         at
         for at, other in enumerate(table.columns)
-        if other.kind == "text" and is_bare_unit(next(filterfalse(is_no_reading, other.cells), ""))
+        if other.kind == "text" and any(map(is_bare_unit, set(other.cells[:500])))
     ]
     if not found:
         return set()

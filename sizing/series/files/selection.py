@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from sizing.scenario.text import suggestion
+from sizing.series.calendar import DAY_S
 from sizing.series.files.channels import Channel, register_columns
 from sizing.series.files.choice import choices, likeliest, whole_or_parts
 from sizing.series.files.dates import plain
@@ -179,4 +182,15 @@ def _found_exports(chosen: list[Channel], others: list[Channel], request: Reques
             f"it is not clear where its exports are. {choices(found or unsure, 'export_column', request)}"
             + f" If it has none, set load.column to {chosen[0].name!r}." * (not found)
         )
+    first = chosen[0]
+    if exports and first.flow == "consumption" and first.stamps is exports[0].stamps and first.step_s < DAY_S:
+        sells = exports[0].rough_kw != 0
+        if (
+            sells.any()
+            and np.sum([each.rough_kw[sells] for each in chosen if each.stamps is first.stamps], axis=0).all()
+        ):
+            request.warn(
+                f"{first.name!r} is never 0 while the site exports. If it is all that the site uses, and not "
+                "what was bought, set load.metered: gross."
+            )
     return exports

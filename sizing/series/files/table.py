@@ -30,8 +30,8 @@ class Column:
 
     @property
     def bare_name(self) -> str:
-        """The name without a unit in brackets."""
-        return re.sub(r"\s*[\[(].*", "", self.name)
+        """The name without its unit."""
+        return re.sub(r"\s*[\[(].*|[ _](?:\S{1,4}/)?[km]?wh?$", "", self.name, flags=re.I)
 
 
 @dataclass(frozen=True)

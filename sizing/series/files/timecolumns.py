@@ -11,7 +11,7 @@ import numpy as np
 
 from sizing.series.files import dates
 from sizing.series.files.table import Column, Table
-from sizing.series.files.words import END, START
+from sizing.series.files.words import END, START, TIME
 
 Marks = Literal["start", "end"] | None
 
@@ -26,9 +26,6 @@ _PARTS = {
 _PART_NAME = (
     r"(?:settlement |trading |delivery )?(?:{})(?: ?(?:ending|beginning)| of (?:the )?(?:day|year))?(?: "
     r"?\(.*\))?"
-)
-_ANY_TIME = re.compile(
-    r"\b(?:time|date|datetime|timestamp|ts|epoch|unix|datum|fecha|data|zeit|giorno|start)\b"
 )
 _INDEX = re.compile(r"|index|id|no\.?|nr\.?|n|#|row|step|t|unnamed 0")
 _HOUR_RANGE = re.compile(r"\s*(\d\d?)\s?[-\u2013]\s?(\d\d?)\s?h?\s*")
@@ -212,7 +209,7 @@ def _is_serial(column: Column, is_first: bool) -> bool:
     head = [cell.strip() for cell in column.cells[:10]]
     if column.kind != "number" or not re.fullmatch(r"[2-6]\d{4}(?:[.,]\d+)?|\d{8,14}(?:\.\d+)?", head[0]):
         return False
-    if _ANY_TIME.search(column.words) or (len(head[0]) == 5 and re.fullmatch(_PARTS["day"], column.words)):
+    if re.search(TIME, column.words) or (len(head[0]) == 5 and re.fullmatch(_PARTS["day"], column.words)):
         return True
     if len(head[0]) == 8 and (is_first or len(set(column.cells)) > 1):
         return all(
@@ -254,6 +251,8 @@ def _date_text(year: str, month: str, day: str) -> str:
 def _starting(columns: list[Column]) -> tuple[Column, Marks]:
     """The column to read, and what its name or its twin says that it marks."""
     starts = [column for column in columns if not re.search(END, column.words)]
+    if {column.words for column in starts} == {"time", "local time"}:  # Renewables.ninja's, in any order
+        starts.sort(key=lambda column: column.words != "time")
     # UTC has no hour that comes twice.
     column = min(starts or columns, key=lambda column: not re.search(r"\b(?:utc|gmt)\b", column.words))
     if re.search(START, column.words) or dates.is_range(column.cells[0]):

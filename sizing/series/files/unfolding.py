@@ -13,7 +13,7 @@ from sizing.series.files.request import Request
 from sizing.series.files.stamps import Stamps, runs_backwards, stamps_of
 from sizing.series.files.table import Column, Table
 from sizing.series.files.timecolumns import Marks
-from sizing.series.files.words import IDENTITY
+from sizing.series.files.words import IDENTITY, flow_of, words_of
 
 _CLOCK = r"\d\d?(?:[:h.]\d\d){1,2}(?: ?[ap]\.?m\b\.?)?|\d\d? ?[ap]\.?m\b\.?"
 _SLOT = re.compile(rf"(?P<time>{_CLOCK})(?P<range> ?(?:[-\u2013]|to) ?(?:{_CLOCK}))?|\d+(?: ?- ?\d+)?", re.I)
@@ -76,6 +76,7 @@ def _unfolded(table: Table, stamps: Stamps, request: Request) -> tuple[Table, St
             stem = _SLOT.sub("", re.sub(r"(?<=\d) ?[aAbB]\b|(?<=\d)\*", "", column.name), count=1)
             groups.setdefault(" ".join(stem.split()), []).append(column)
     width = max(map(len, groups.values()), default=0)
+    is_alone = sum(len(slots) > width / 2 for slots in groups.values()) == 1
     groups = {
         stem: slots
         for stem, slots in groups.items()
@@ -110,10 +111,11 @@ def _unfolded(table: Table, stamps: Stamps, request: Request) -> tuple[Table, St
     places = list(zip(rows.tolist(), slot_of.tolist(), strict=True))
     values = [
         Column(
-            stem * (len(groups) > 1),
+            "" if is_alone and not flow_of(words_of(stem)) else stem,
             "number",
             [own[at].cells[row] for row, at in places],
             f"{own[0].unit_text} {stem}",
+            own[0].position,
         )
         for stem, own in groups.items()
     ]

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from unicodedata import normalize
 
 _PREFIXES = {"": 1e-3, "k": 1.0, "m": 1e3, "g": 1e6}
 _SYMBOL = re.compile(r"(?<![a-z])([kmg]?)w(h?)(?![a-z]|\s?/\s?m)")
@@ -40,6 +41,7 @@ KW_PER_KWP = Unit("kW/kWp", 1.0, per_kwp=True)
 
 
 def _spelt_out(text: str) -> str:
+    text = normalize("NFKC", text)
     text = re.sub(r"(?<=[a-z]{2})(?<![pP]ea)(?=[kKM]W[hH]?(?![a-z]))", " ", text).casefold().replace("_", " ")
     text = re.sub(r"\b(?:(k)ilo|(m)ega|(g)iga)?[ -]?watts?([ -]?hours?)?", _symbol, text)
     text = _CYRILLIC.sub(lambda match: f"{_CYRILLIC_PREFIXES[match[1]]}w{'h' * bool(match[2])}", text)
@@ -88,4 +90,6 @@ def currency_in(text: str) -> str | None:
 def is_bare_unit(cell: str) -> bool:
     """Whether a cell holds a unit and nothing else."""
     unit = r"(?:\S{1,4}/)?[kmg]?wh?(?:/(?:kwp|m.?.?))?"
-    return bool(re.fullmatch(rf"[\[(]?\s?(?:in )?{unit}\s?[\])]?", cell.strip().casefold()))
+    return bool(
+        re.fullmatch(rf"[\[(]?\s?(?:in )?{unit}\s?[\])]?", normalize("NFKC", cell).strip().casefold())
+    )

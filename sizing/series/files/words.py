@@ -50,6 +50,7 @@ SIMULATED_OUTPUT = r"^p$|^e grid$|^ac system output"
 OUTPUT = r"yield|output|kwp|\bac\b|^electricity$"
 PRICE = r"pri[cjx]|preis|pre[cz]|tariff|\brrp\b|\blmp\b|spot|/ ?[km]wh|per [km]wh"
 IDENTITY = r"meter|mpan|\bean\b|\bid\b|register|channel|direction"
+TIME = r"\b(?:time|date|datetime|timestamp|ts|epoch|unix|datum|fecha|data|zeit|giorno|start)\b"
 END = r"\b(?:end|ending|until|to|bis|ende|fin|fim|fine|tot|hasta|he)\b"
 START = r"\b(?:start|starting|begin|beginning|from|von|debut|inicio|inizio|van|desde)\b"
 NOTHING_USED = (

@@ -32,13 +32,10 @@ def weather_file(pv: PvSource) -> Path | None:
 
 def lacks_output(pv: PvSource, content: bytes) -> bool:
     """Whether `pv.file` is PVGIS's irradiance on the array's plane, saved without the PV power."""
-    opening = content[:5000]
-    return (
-        not pv.column
-        and bool(re.search(rb"Gb?\(i\)", opening))
-        and not re.search(rb"[,;\t\"]P[,;\t\"]", opening)
-        and bool(re.search(rb"\d{8}:\d{4}", opening))
-    )
+    found = [
+        re.search(pattern, content[:5000], re.I) for pattern in (rb"\d{8}:\d{4}", rb"Gb?\(i\)", rb"\bP\b")
+    ]
+    return not pv.column and list(map(bool, found)) == [True, True, False]
 
 
 def per_kwp(reading: Reading, pv: PvSource, request: Request) -> Track:
