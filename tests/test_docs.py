@@ -59,12 +59,17 @@ def test_the_key_reference_is_current():
 
 
 def test_the_yaml_on_the_scenario_page_is_valid(tmp_path):
-    model, grid = (text for language, text in blocks(ROOT / "docs/scenario.md") if language == "yaml")
+    assets, model, grid = (text for language, text in blocks(ROOT / "docs/scenario.md") if language == "yaml")
     (tmp_path / "mine.yaml").write_text(model)
     (tmp_path / "day-ahead.csv").touch()
     (tmp_path / "scenario.yaml").write_text((ROOT / "examples/home.yaml").read_text() + grid)
     scenario = sizing.load_scenario(tmp_path / "scenario.yaml", {"battery.model": "mine.yaml"})
     assert (scenario.battery.capex_per_kwh, len(scenario.grid.import_price.rules)) == (410, 3)
+    (tmp_path / "lyon.epw").touch()
+    rest = "project: {years: 20, discount_rate: 0}\nload: {profile: household, annual_kwh: 4000}\n"
+    (tmp_path / "lists.yaml").write_text(rest + assets)
+    roofs = sizing.load_scenario(tmp_path / "lists.yaml").pv
+    assert [(pv.name, pv.tilt, pv.azimuth) for pv in roofs] == [("east", 30, 90), ("west", 30, 270)]
 
 
 def test_every_constraint_and_metric_is_documented():

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from sizing.errors import InputError
+from sizing.scenario.assets import value_of
 from sizing.scenario.faults import takes_whole_numbers
 from sizing.scenario.fields import shown, signed_share
 from sizing.scenario.scenario import Scenario
-from sizing.studies.cases import label_of, require_key
+from sizing.studies.cases import label_of
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,6 @@ class Range:
     @classmethod
     def of(cls, key: str, spec: Any) -> "Range":
         """From a tuple, a list of choices, or text such as "200:400" or "+-20%"."""
-        require_key(key)
         is_whole = takes_whole_numbers(key, Scenario)
         if isinstance(spec, str) and (spread := re.fullmatch(r"\s*(?:\+/?-|\u00b1)(.+)", spec)):
             share = signed_share(spread[1], key)
@@ -47,9 +47,7 @@ class Range:
         """With a percentage turned into the values on either side of the scenario's own."""
         if not self.is_relative:
             return self
-        own: Any = scenario
-        for name in self.key.split("."):
-            own = getattr(own, name, None)
+        own = value_of(scenario, self.key)
         own = getattr(own, "flat", own)  # a price that is one number
         if isinstance(own, bool) or not isinstance(own, int | float) or own == 0:
             raise InputError(f"{self.key} is 0 or has no number to move by a percentage. Give LOW:HIGH.")

@@ -8,6 +8,7 @@ from sizing.series.files.request import Request
 
 SHORT_GAP_HOURS = 6
 _MOST_FILLED = 0.05
+_SLIGHT = 0.01  # so small a share of the steps cannot move a total by much
 
 
 def runs_of(flags: Flags) -> tuple[Ints, Ints]:
@@ -27,7 +28,7 @@ def filled(values: Floats, wall_s: Ints, step_s: int, request: Request) -> Float
         raise request.fault(f"the column holds no readings. Check {request.key}.column.")
     _require_short(missing, wall_s, step_s, request)
     # A week keeps a load's or a price's weekday; the sun needs only the nearest day.
-    lags_s = (DAY_S,) if request.kind in ("pv", "weather") else (7 * DAY_S, DAY_S)
+    lags_s = (DAY_S,) if request.kind in ("pv", "weather", "output") else (7 * DAY_S, DAY_S)
     lags = [lag_s // step_s for lag_s in lags_s if lag_s % step_s == 0]
     return np.column_stack([_fill(column, max(HOUR_S // step_s, 1), lags) for column in values.T])
 
@@ -64,7 +65,21 @@ def _require_short(missing: Flags, wall_s: Ints, step_s: int, request: Request) 
         and longest_s > (SHORT_GAP_HOURS if allowed_hours is None else allowed_hours) * HOUR_S
     )
     too_many = allowed_hours is None and lengths[~leap_day].sum() > max(_MOST_FILLED * len(missing), 24)
-    if too_long or too_many:
+    is_slight = allowed_hours is None and count <= _SLIGHT * len(missing) and longest_s <= 3 * DAY_S
+    # Hours that are blank on most days are no outage, and filling them would invent energy.
+    days = len(missing) * step_s / DAY_S
+    if (
+        request.kind == "load"
+        and (lengths * step_s >= 2 * HOUR_S).sum() >= max(days / 2, 2)
+        and step_s < DAY_S
+    ):
+        found += (
+            f" They recur day after day, so they may stand for 0 or be in another column. Write 0 there, or "
+            f"add that column with + in {request.key}.column."
+        )
+        if allowed_hours is None:
+            raise request.fault(found)
+    if (too_long or too_many) and not is_slight:
         raise request.fault(
             f"{found} Supply the data, or set {request.key}.max_gap_hours: {-(-longest_s // HOUR_S)} "
             "to fill them from the nearest days."

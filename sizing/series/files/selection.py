@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from sizing.scenario.text import suggestion
+from sizing.series.calendar import DAY_S
 from sizing.series.files.channels import Channel, register_columns
 from sizing.series.files.choice import choices, likeliest, whole_or_parts
 from sizing.series.files.dates import plain
@@ -10,6 +13,7 @@ from sizing.series.files.facts import Facts
 from sizing.series.files.request import NET_METER_KEYS, Request
 from sizing.series.files.stamps import Stamps
 from sizing.series.files.table import Column, Table, named_column
+from sizing.series.files.words import flow_of, words_of
 
 
 @dataclass(frozen=True)
@@ -50,9 +54,30 @@ def selected(sheets: list[Sheet], request: Request) -> tuple[list[Channel], list
         exports, others = named_out or own * bool(exports), [*own, *(r for r in registers if r not in chosen)]
     if export is not None and not exports:
         raise request.fault(_unknown(export, "export_column", others or numeric, request))
+    if wanted is None:
+        _warn_of_mere_export(chosen[0], others, request)
     if any(each in chosen for each in exports):
         raise request.fault("load.column and load.export_column name the same values. Name the import alone.")
     return chosen, (exports or _found_exports(chosen, others, request)) if request.kind == "load" else []
+
+
+def _warn_of_mere_export(chosen: Channel, others: list[Channel], request: Request) -> None:
+    """Exports are neither the load nor all that an array makes."""
+    if (
+        request.kind in ("pv", "output")
+        and chosen.flow == "export"
+        and any(each.flow for each in others if each.flow != "other")
+    ):
+        request.warn(
+            f"{chosen.name!r} is only what reached the grid. If the site uses some of the output, give the "
+            "inverter's log instead."
+        )
+    labels = (set(c.cells) for c in chosen.table.columns if c.kind == "text" and request.kind == "load")
+    for label in (cells.pop() for cells in labels if len(cells) == 1):
+        if flow_of(words_of(label), is_alone=True) == "export":
+            request.warn(
+                f"every row is marked {label!r}, which suggests export. Check that this is the load."
+            )
 
 
 def _labels(sheet: Sheet, request: Request) -> list[Column]:
@@ -145,7 +170,7 @@ def _found_exports(chosen: list[Channel], others: list[Channel], request: Reques
         if names := [repr(each.name) for each in hints if each.rough_kw.any()]:
             request.warn(
                 f"it also holds exports ({', '.join(names[:4])}), which were left out. If "
-                f"{chosen[0].name!r} is only what was bought, the site uses more than that: {NET_METER_KEYS}"
+                f"the values read are only what was bought, the site uses more: {NET_METER_KEYS}"
             )
         return found
     if is_signed:
@@ -157,4 +182,15 @@ def _found_exports(chosen: list[Channel], others: list[Channel], request: Reques
             f"it is not clear where its exports are. {choices(found or unsure, 'export_column', request)}"
             + f" If it has none, set load.column to {chosen[0].name!r}." * (not found)
         )
+    first = chosen[0]
+    if exports and first.flow == "consumption" and first.stamps is exports[0].stamps and first.step_s < DAY_S:
+        sells = exports[0].rough_kw != 0
+        if (
+            sells.any()
+            and np.sum([each.rough_kw[sells] for each in chosen if each.stamps is first.stamps], axis=0).all()
+        ):
+            request.warn(
+                f"{first.name!r} is never 0 while the site exports. If it is all that the site uses, and not "
+                "what was bought, set load.metered: gross."
+            )
     return exports
