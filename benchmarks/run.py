@@ -19,7 +19,7 @@ import pandas as pd
 import peer
 
 import sizing
-from sizing.formulation.problem import Problem
+from sizing.model.problem import Problem
 
 HERE = Path(__file__).resolve().parent
 HEADER = "| Work | Ours | Against | Ratio | Target | |\n|---|---|---|---|---|---|"

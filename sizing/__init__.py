@@ -8,9 +8,9 @@ from sizing.version import __version__
 
 if TYPE_CHECKING:
     from sizing import figures, metrics, studies
+    from sizing.api import Result, evaluate, load_result, optimize, site_block
     from sizing.scenario.design import Design
     from sizing.scenario.scenario import Scenario, load_scenario
-    from sizing.api import Result, evaluate, load_result, optimize, site_block
     from sizing.studies import breakeven, compare, frontier, sweep, uncertainty
 
 __all__ = [

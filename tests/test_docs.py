@@ -9,14 +9,14 @@ import shlex
 
 import pyomo.core as pyo
 import pytest
-from support import ROOT, day_scenario
-
-import sizing
 from sizing.formulation.dispatch import attach_dispatch
 from sizing.formulation.grid import add_flat_bill
 from sizing.formulation.model import sizing_model
-from sizing.formulation.problem import Problem
-from sizing.metrics.summary import Metrics
+from support import ROOT, day_scenario
+
+import sizing
+from sizing.model.problem import Problem
+from sizing.results.summary import Metrics
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Its commands are the papers' scripts, which have tests of their own.

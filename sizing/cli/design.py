@@ -11,7 +11,7 @@ from sizing.cli.options import AsJson, Debug, Out, ScenarioFile, Settings, Xlsx,
 from sizing.cli.showing import require_out, saving
 
 if TYPE_CHECKING:
-    from sizing.solve.result import Result
+    from sizing.results.result import Result
 
 
 def run(

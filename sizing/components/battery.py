@@ -27,7 +27,7 @@ class Storage:
     one_way_efficiency: float
     kept_per_step: float
     depth_of_discharge: float
-    throughput_per_kwh: float | None  # yearly discharge allowed for each nameplate kWh
+    throughput_per_kwh: float | None = None  # yearly discharge allowed for each nameplate kWh
 
     @classmethod
     def of(cls, keys: sections.Battery, step_hours: float) -> "Storage":

@@ -100,13 +100,14 @@ class Steps:
 
     def flow(self, owner: str, name: str, highest: float | None = None) -> Any:
         """A flow in each step, tied to the site's total of the same name if there is one."""
-        inputs, flow = self.site.inputs, pyo.Var(self.axis.index, within=pyo.NonNegativeReals)
-        if highest is not None:
-            flow.setub(highest)
+        inputs, flow = (
+            self.site.inputs,
+            pyo.Var(self.axis.index, within=pyo.NonNegativeReals, bounds=(0, highest)),
+        )
         self.flows[key_of(owner, name)] = add(self.block, owner, name, flow, inputs.mean_load_kw)
         if (total := self.site.totals.get(key_of(owner, f"{name}h"))) is not None:
             yearly = self.axis.total(flow, inputs.hours_a_year_per_step)
-            self.define(owner, f"{name.removesuffix('_kw')}_total", total, total[self.period] == yearly)
+            self.define(owner, f"{name.removesuffix('_kw')}_total", total, yearly)
         return flow
 
     def constrain(self, owner: str, name: str, rule: Callable[[int], Any], axis: Axis | None = None) -> Any:
@@ -115,7 +116,8 @@ class Steps:
         self.constraints[key_of(owner, name)] = add(self.block, owner, name, constraint)
         return constraint
 
-    def define(self, owner: str, name: str, total: Any, expression: Any) -> None:
+    def define(self, owner: str, name: str, total: Any, value: Any) -> None:
         """An equation that gives one of the site's totals its value in this period."""
-        self.constraints[key_of(owner, name)] = add(self.block, owner, name, pyo.Constraint(expr=expression))
-        self.definitions.append((self.constraints[key_of(owner, name)], total))
+        equation = add(self.block, owner, name, pyo.Constraint(expr=total[self.period] - value == 0))
+        self.constraints[key_of(owner, name)] = equation
+        self.definitions.append((equation, total))

@@ -105,7 +105,7 @@ class Grid(Component):
         peaks_kw = self._add_peaks(steps, bought) if self.section.demand_charge_per_kw_month else 0.0
         factor = float(steps.site.periods.export_factor[steps.period])
         net = self.bill(steps.flows, peaks_kw, steps.axis.total).net(factor)
-        steps.define(self.key, "bill_total", bill, bill[steps.period] == net)
+        steps.define(self.key, "bill_total", bill, net)
 
     def _add_peaks(self, steps: Steps, bought: list[Any]) -> Any:
         windows, axis_of = self.windows, type(steps.axis)

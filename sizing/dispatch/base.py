@@ -44,8 +44,6 @@ class Dispatcher:
     """Runs any sizes through a problem's periods."""
 
     DECLARED: ClassVar[Declaration]
-    # Whether a dispatch costs so little that Benders needs no trust region.
-    IS_INSTANT: ClassVar[bool] = False
 
     def __init__(self, problem: Problem, model: Model | None = None) -> None:
         self.problem, self._model, self.deadline = problem, model, math.inf
@@ -61,6 +59,14 @@ class Dispatcher:
         """Built on first use."""
         self._model = self._model or Model(self.problem)
         return self._model
+
+    @property
+    def seconds_a_design(self) -> float:
+        """Roughly, for deciding how many designs to draw."""
+        return self._seconds_a_step() * len(self.problem.inputs.load_kw) * len(self.problem.periods)
+
+    def _seconds_a_step(self) -> float:
+        raise NotImplementedError
 
     def over(self, periods: Periods) -> Self:
         """The same for other periods, keeping what it has learnt."""

@@ -1,4 +1,4 @@
-"""The dispatch of any problem: its Pyomo rows as an LP, with the sizes held, restarted from the last basis."""
+"""The dispatch of any problem: its Pyomo rows as an LP at fixed sizes, restarted from the last basis."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -57,6 +57,9 @@ class LpDispatcher(SubproblemDispatcher):
         cut[0] = objective @ best - cut[held] @ point[held]
         return Answer(cut, best[: len(point)], lambda: model.flows_at(sub.program, best, sub.steps.period))
 
+    def _seconds_a_step(self) -> float:
+        return 7e-6 * len(self.problem.batteries)
+
     def _lp_for(self, sub: Subproblem, point: Floats) -> Lp:
         last: _Last = self.memory.setdefault(_Last, _Last())
         inputs, space = self.problem.inputs, self.problem.space
@@ -105,7 +108,7 @@ class ExtendedDispatcher(Dispatcher):
         self._waste = _tie_breaks(model, program, list(pyomo.periods))
 
     def run(self, sizes: Sizes) -> tuple[Operation, list[Flows]] | None:
-        """On target if that is possible, else as close as the objective likes. None if nothing is feasible."""
+        """On target if possible, else as close as the objective likes. None if nothing is feasible."""
         model = self.model
         self._lp.hold(model.size_columns, np.array(sizes), np.array(sizes))
         cost = self._cost.copy()

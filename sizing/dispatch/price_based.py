@@ -80,8 +80,12 @@ class PriceBased(LpDispatcher):
 
         return Answer(best.dispatch[2], sum(share * each.dispatch[1] for share, each in blend), flows)
 
+    def _seconds_a_step(self) -> float:
+        sub = self.model.subproblem(0)
+        return 2e-7 * 4 ** len(sub.limits[0]) * (6 if "monthly_peak" in sub.rows else 1)
+
     def _cheapest(self, reading: "_Reading", point: Floats, prices: Floats) -> tuple[Flows, Floats, Floats]:
-        """The dispatch at these prices for the totals, the point with its totals, and the cut that it proves."""
+        """At these prices for the totals: the flows, the point with their totals, and the cut."""
         from sizing.dispatch import price_kernel as kernel
 
         sub, key = reading.sub, self.problem.batteries[0].flow_key

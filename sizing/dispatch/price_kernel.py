@@ -34,7 +34,7 @@ def _merit_order(
     caps: Floats,
     charges: Places,
 ) -> tuple[Floats, Floats, NDArray[np.int8]]:
-    """Step x rank: the price of each block of power, cheapest first; the kW up to its end; and whose it is."""
+    """Step x rank: each block of power's price, cheapest first; the kW up to its end; and its owner."""
     shape = (len(load), len(prices) + 2)
     price, end, owner = np.empty(shape), np.empty(shape), np.empty(shape, np.int8)
     for t in range(len(load)):
@@ -138,7 +138,7 @@ def _run(
     """Fill `flows` with one cycle, and add each step's bound and subgradient to its month's row of `duals`.
 
     `store` is the usable kWh, the kW, the three `Storage.terms`, and the cost of a kW discharged. Returns the
-    cycle's cost, a sum of price x kW. It is above the bound if `margin` steps were too few to find an empty one.
+    cycle's cost, a sum of price x kW. It is above the bound if no empty step lay within `margin`.
     """
     steps, ranks, supplies = len(load), len(prices) + 2, len(prices)
     usable, power, into, out_of, kept, wear = store[0], store[1], store[2], store[3], store[4], store[5]

@@ -82,12 +82,11 @@ class SelfConsumption(Dispatcher):
         ),
         Load: frozenset(("self_sufficiency", "max_unmet")),
     }
-    IS_INSTANT = True
     pool: CutPool | None = None
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:
-        """With a grid, every kWh of load must save the same, and every kWh of surplus earn the same, or less."""
+        """With a grid, all load must save one price, and all surplus earn one that is no higher."""
         if len(problem.batteries) > 1 or not super().supports(problem):
             return False
         if problem.grid is None or problem.is_ratio:
@@ -179,6 +178,9 @@ class SelfConsumption(Dispatcher):
             real[column] -= row @ real
         short_kwh = (self._limits @ real).max(initial=0.0) if len(cuts) else 0.0
         return Trial(cuts, real, not len(cuts), short_kwh / self.problem.inputs.load_kwh)
+
+    def _seconds_a_step(self) -> float:
+        return 3e-8 if self.problem.grid else 1e-8
 
     def _cuts(self, aged_cuts: Floats) -> Floats:
         """In each period, delivered and direct energy are each at most an intercept + subgradient @ sizes."""

@@ -22,7 +22,7 @@ MOST_STEPS_IN_AN_LP = 400_000  # some 4 GB
 
 
 class Model:
-    """Each part is built on first use. A period's block has one step that stands for all, unless spelt out."""
+    """Built part by part, on first use. Unless spelt out, a period has one step that stands for all."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.pyomo = problem, pyo.ConcreteModel(name="pv-storage-sizing")
@@ -187,7 +187,7 @@ def require_lp_size(problem: Problem, periods: int = 1) -> None:
         fewer = "set project.ageing: average or solver.method: auto, or " * (periods > 1)
         raise InputError(
             f"This scenario needs an LP over {steps * periods:,} steps of {minutes:g} minutes, and the limit "
-            f"is {MOST_STEPS_IN_AN_LP:,}. To shorten it, {fewer}give the series in longer steps or fewer years."
+            f"is {MOST_STEPS_IN_AN_LP:,}. To shorten it, {fewer}give longer steps or fewer years."
         )
 
 

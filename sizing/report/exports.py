@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from sizing.solve.result import Result
+from sizing.results.result import Result
 
 if TYPE_CHECKING:
     from sizing.report.study import Study

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from sizing.report.labels import name_of
 from sizing.report.words import UNDEFINED, Units, figure, share
-from sizing.solve.result import Result
+from sizing.results.result import Result
 
 OBJECTIVES = {"lcoe_system": "LCOE_system", "lcou": "LCOU", "npc": "net present cost"}
 MEANINGS = {

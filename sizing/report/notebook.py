@@ -11,7 +11,7 @@ from sizing.report.headline import (
     size_lines,
 )
 from sizing.report.words import UNDEFINED
-from sizing.solve.result import Result
+from sizing.results.result import Result
 
 
 def result_html(result: Result) -> str:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from sizing.dispatch.choice import dispatcher_for
 from sizing.errors import SizingError
 from sizing.report import markup
 from sizing.report.charts import money, operation
@@ -27,15 +28,11 @@ from sizing.report.page import Part, page
 from sizing.report.readable import readable
 from sizing.report.weeks import has_weeks
 from sizing.report.words import UNDEFINED
-from sizing.solve.api import problem_of
-from sizing.solve.priced import PricedOperator
-from sizing.solve.result import Result
-from sizing.solve.search import operator_for
+from sizing.results.result import Result
+from sizing.results.running import problem_of
 from sizing.studies.tradeoffs import surface
 
-# The steps that a cost surface may dispatch, over all its designs: a few seconds' worth of each kind.
-_RULE_STEPS, _PRICED_STEPS, _LP_STEPS = 3e8, 1e7, 4.5e5
-_PASSES_FOR_A_TARGET = 8
+_SURFACE_SECONDS = 3.0
 _ENERGY = {
     "load_kwh": "Load",
     "production_kwh": "PV output",
@@ -120,20 +117,10 @@ def _surface(result: Result) -> Part:
 
 
 def _surface_points(result: Result) -> int | None:
-    """Designs along each side; None where even three would take too many LPs."""
-    operator = operator_for(problem_of(result.scenario))
-    needs_lp = isinstance(operator, PricedOperator) and operator.needs_lp
-    if needs_lp:
-        steps, fewest, most = _LP_STEPS, 3, 7
-    elif isinstance(operator, PricedOperator):
-        steps, fewest, most = _PRICED_STEPS / (_PASSES_FOR_A_TARGET if operator.problem.target else 1), 7, 25
-    else:
-        steps, fewest, most = _RULE_STEPS, 7, 25
-    designs = steps / len(result.dispatch)
-    points = min(int(math.sqrt(designs) if result.scenario.battery else designs), most)
-    if needs_lp and points < fewest:
-        return None
-    return max(points - 1 + points % 2, fewest)  # an odd number puts the design itself on the grid
+    """Designs along each side; None where even three would take too long."""
+    designs = _SURFACE_SECONDS / dispatcher_for(problem_of(result.scenario)).seconds_a_design
+    points = min(int(math.sqrt(designs) if result.scenario.battery else designs), 25)
+    return points - 1 + points % 2 if points >= 3 else None  # an odd number puts the design on the grid
 
 
 def _operation(result: Result) -> list[Part]:

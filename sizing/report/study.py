@@ -7,8 +7,8 @@ import pandas as pd
 
 from sizing.report.headline import OBJECTIVES
 from sizing.report.words import Units, figure, share
+from sizing.results.result import rows_of
 from sizing.scenario.scenario import Scenario
-from sizing.solve.result import rows_of
 from sizing.studies.crossing import NONE_IN_RANGE
 from sizing.studies.spread import influence, percentiles
 from sizing.studies.sweeps import LABELS

@@ -18,7 +18,7 @@ from sizing.report.headline import (
     units_of,
 )
 from sizing.report.words import UNDEFINED, figure, printable
-from sizing.solve.result import Result
+from sizing.results.result import Result
 
 if TYPE_CHECKING:
     from sizing.report.study import Study

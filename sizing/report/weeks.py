@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sizing.solve.result import Result
+from sizing.results.result import Result
 
 _WEEK_MINUTES = 7 * 1440
 

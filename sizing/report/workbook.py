@@ -7,29 +7,19 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
-from sizing.finance.costs import LINES
 from sizing.report.headline import MEANINGS, answer, proof
 from sizing.report.inputs import inputs_table
 from sizing.report.labels import name_of, unit_of, written_unit
 from sizing.report.sheets import MOST_ROWS, Book, Formula
 from sizing.report.words import Units
-from sizing.solve.result import Result
+from sizing.results.cash_flows import sums_of
+from sizing.results.result import Result
 
 if TYPE_CHECKING:
     from sizing.report.study import Study
 
 _FLOWS = "Cash flows"
 _RATE = "Results!$B$2"
-_GENERATOR = [line for line in LINES if line.startswith("generator")]
-_SUMS = {
-    "cost_before_vat": [*(line for line in LINES if line not in _GENERATOR), "grid_charging"],
-    "cost_with_vat": ["cost_before_vat", "vat"],
-    "total_cost": [
-        *("cost_with_vat", *_GENERATOR, "generator_vat", "generator_fuel"),
-        *("grid_import", "demand_charge", "grid_export"),
-    ],
-    "delivered_kwh": ["direct_kwh", "discharge_kwh"],
-}
 # Each live metric: the column that is discounted, and the one that it is divided by.
 _LIVE = {
     "lcoe_system": ("cost_before_vat", "delivered_kwh"),
@@ -96,14 +86,15 @@ def _results(result: Result) -> list[list[Any]]:
             ",".join(f"'{_FLOWS}'!${at}$2:${at}${len(table) + 1}" for at in letters)
         )
 
-    metrics = asdict(result.metrics)
+    metrics, sizes = asdict(result.metrics), asdict(result.design)
+    sizes |= sizes.pop("by_asset")
     live = {
         key: None if metrics[key] is None else Formula("=" + "/".join(map(present, columns)), metrics[key])
         for key, columns in _LIVE.items()
     }
     return [
         row("discount_rate", result.scenario.project.discount_rate),
-        *(row(key, value) for key, value in (live | asdict(result.design) | (metrics | live)).items()),
+        *(row(key, value) for key, value in (live | sizes | (metrics | live)).items()),
         *(
             row(f"marginal.{key}", value, "kW" if key.endswith("kw") else units.per_kwh)
             for key, value in asdict(result.marginal).items()
@@ -118,9 +109,10 @@ def _results(result: Result) -> list[list[Any]]:
 
 def _cash_flows(table: pd.DataFrame) -> Iterable[list[Any]]:
     letters = {name: xl_col_to_name(index) for index, name in enumerate(table.columns)}
+    sums = sums_of(list(table.columns))
     for number, row in enumerate(table.to_dict("records"), 2):
         formulas = {
-            name: "+".join(f"{letters[part]}{number}" for part in parts) for name, parts in _SUMS.items()
+            name: "+".join(f"{letters[part]}{number}" for part in parts) for name, parts in sums.items()
         }
         formulas["discount_factor"] = f"1/(1+{_RATE})^{letters['year']}{number}"
         yield [

@@ -244,3 +244,16 @@ class CashFlows:
 
     def _vat_on(self, items: Floats) -> Floats:
         return self.problem.scenario.project.vat_rate * (TAXED @ items)
+
+
+def sums_of(columns: list[str]) -> dict[str, list[str]]:
+    """Those of a table's columns that are sums of others, with their parts."""
+    lines = columns[columns.index("discount_factor") + 1 : columns.index("cost_before_vat")]
+    others = columns[columns.index("cost_with_vat") + 1 : columns.index("total_cost")]
+    backup = [line for line in lines if getattr(ASSETS.get(line.partition("_")[0]), "IS_BACKUP", False)]
+    return {
+        "cost_before_vat": [line for line in lines if line not in backup],
+        "cost_with_vat": ["cost_before_vat", "vat"],
+        "total_cost": ["cost_with_vat", *backup, *others],
+        "delivered_kwh": ["direct_kwh", "discharge_kwh"],
+    }

@@ -13,18 +13,18 @@ from sizing.errors import InputError
 from sizing.finance.costs import ITEMS
 from sizing.finance.timing import discount_factors, operating
 from sizing.metrics.formulas import ratio
+from sizing.results.alternatives import FIGURES, Marginal
+from sizing.results.provenance import Provenance
+from sizing.results.result import FORMAT_VERSION, Result, SolverReport
+from sizing.results.saved_dispatch import SavedDispatch
+from sizing.results.summary import Costs, Energy, Metrics
 from sizing.results.tables import ASSET_COLUMNS
 from sizing.scenario.assets import assets_of
-from sizing.results.alternatives import FIGURES, Marginal
-from sizing.results.summary import Costs, Energy, Metrics
 from sizing.scenario.design import SIZES, Design
 from sizing.scenario.fields import shown
 from sizing.scenario.scenario import Scenario, recorded_scenario
 from sizing.scenario.text import decode, read_bytes
 from sizing.scenario.yamlfile import MAX_JSON_MB, parse_json
-from sizing.results.provenance import Provenance
-from sizing.results.result import FORMAT_VERSION, Result, SolverReport
-from sizing.results.saved_dispatch import SavedDispatch
 
 _Rows = list[dict[str, float | bool | str | None]]
 # Every other column holds floats.

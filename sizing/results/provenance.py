@@ -8,12 +8,11 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from sizing.scenario.scenario import Scenario, earlier_run, input_sources
-from sizing.series.inputs import Inputs
-from sizing.series.tariff import price_sources
+from sizing.series.inputs import Inputs, sources_of
 from sizing.series.tracks import file_of
 from sizing.version import __version__
 
-_LIBRARIES = ("highspy", "numba", "numpy", "pandas", "pvlib", "pyomo")
+_LIBRARIES = ("highspy", "numba", "numpy", "pandas", "piqp", "pvlib", "pyomo")
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ def provenance_of(scenario: Scenario, inputs: Inputs) -> Provenance:
 def files_of(scenario: Scenario, inputs: Inputs) -> tuple[InputFile, ...]:
     """The files that were read."""
     found = []
-    for section, source in {"load": scenario.load, "pv": scenario.pv, **price_sources(scenario.grid)}.items():
+    for section, source in sources_of(scenario).items():
         # Inputs are shared between files of equal content, so the path that they hold may be another's.
         if path := file_of(source):
             found.append((f"{section}.{source.kind}", str(getattr(source, source.kind)), path))

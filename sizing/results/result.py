@@ -9,10 +9,10 @@ from typing import Any
 import pandas as pd
 
 from sizing.results.alternatives import Marginal
+from sizing.results.provenance import Provenance
 from sizing.results.summary import Costs, Energy, Metrics
 from sizing.scenario.design import Design
 from sizing.scenario.scenario import Scenario, keys_from_models
-from sizing.results.provenance import Provenance
 
 FORMAT_VERSION = 1
 

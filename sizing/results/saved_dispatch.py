@@ -8,12 +8,12 @@ import pandas as pd
 
 from sizing.errors import InputError, SizingError
 from sizing.finance.periods import periods_of
+from sizing.results.provenance import Provenance, files_of
 from sizing.results.running import given, problem_of
 from sizing.results.summary import Energy
 from sizing.scenario.design import Design
 from sizing.scenario.scenario import Scenario
 from sizing.series.clock import Clock
-from sizing.results.provenance import Provenance, files_of
 
 _FLOWS = (
     *("load", "production", "direct", "charge", "discharge"),

@@ -66,6 +66,16 @@ class Inputs:
         return float(self.load_kw.sum()) * self.hours_a_year_per_step
 
     @cached_property
+    def mean_load_kw(self) -> float:
+        """The scale of every flow."""
+        return float(self.load_kw.mean())
+
+    @cached_property
+    def yield_table(self) -> Floats:
+        """The yields as asset x step."""
+        return np.array(list(self.yields.values())).reshape(len(self.yields), len(self.load_kw))
+
+    @cached_property
     def yields_kwh(self) -> dict[str, float]:
         """What one new kW of each makes in a year."""
         return {key: float(each.sum()) * self.hours_a_year_per_step for key, each in self.yields.items()}

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sizing.components.base import Sizes
-from sizing.dispatch.base import CLOSE_ENOUGH, PENALTIES, Dispatcher, OutOfTimeError
+from sizing.dispatch.base import CLOSE_ENOUGH, PENALTIES, Dispatcher, OutOfTimeError, SubproblemDispatcher
 from sizing.errors import SolverError
 from sizing.lp.highs import Lp, Solution
 from sizing.model.compiled import Model
@@ -77,7 +77,7 @@ class Benders:
         self.lp.add(dispatcher.first_cuts())
         self.allowed_shortfall = 4 * CLOSE_ENOUGH  # as a share of the load
         self._penalty, self._region, self._first = PENALTIES[0], None, None
-        if not dispatcher.IS_INSTANT:
+        if isinstance(dispatcher, SubproblemDispatcher):  # the other takes microseconds, and needs no penalty
             self._first = centre = space.largest(space.smallest(start or space.each("typical")))
             self._region = TrustRegion(model, np.array(centre), 0.08 if start else 0.25)
 
@@ -123,7 +123,7 @@ class Benders:
                 is_feasible = trial.shortfall <= self.allowed_shortfall
                 self.lp.add(trial.cuts)
                 if is_exact and point is relaxed.point:
-                    if is_feasible or self.dispatcher.IS_INSTANT:
+                    if is_feasible or not region:
                         return Solution("optimal", trial.real, bound)
                     if self._penalty > _LAST_PENALTY:
                         return Solution("infeasible")

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from sizing.errors import InputError
+from sizing.results.diagnosis import TIE_RULE
 from sizing.scenario.scenario import Scenario, require_scenario
 from sizing.scenario.variation import with_overrides
-from sizing.solve.advice import TIE_RULE
 from sizing.solve.optimum import TIE_MARGIN
 from sizing.studies.cases import Case
 from sizing.studies.engine import Running, run_cases

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from sizing.dispatch.self_consumption import CutPool
 from sizing.errors import NoDesignError, SizingError, UnboundedError
-from sizing.formulation.problem import Problem
-from sizing.metrics.summary import Metrics
+from sizing.model.problem import Problem
+from sizing.results.running import given, optimal
+from sizing.results.summary import Metrics
 from sizing.scenario.design import SIZES, Design
 from sizing.scenario.scenario import Scenario
 from sizing.series.inputs import Inputs
-from sizing.solve.api import given, optimal
-from sizing.solve.cuts import PlaneMemory
 from sizing.version import __version__
 
 Row = dict[str, Any]
@@ -53,11 +53,11 @@ def fingerprint_of(jobs: list[Job | Row]) -> str:
 
 
 def solve_batch(jobs: list[Job | Row]) -> list[Row]:
-    """Cases in one batch share their cutting planes, so a batch is the same whichever worker runs it."""
-    memory, rows = PlaneMemory(), []
+    """Cases in one batch share their Benders cuts, so a batch is the same whichever worker runs it."""
+    pool, rows = CutPool(), []
     for job in jobs:
         try:
-            rows.append(_solved_row(job, memory) if isinstance(job, Job) else job)
+            rows.append(_solved_row(job, pool) if isinstance(job, Job) else job)
         except Exception as error:  # one case must not end a study of thousands
             _pass_on_interrupt(error)
             rows.append(failed_row(error))
@@ -86,20 +86,20 @@ def failed_row(error: Exception) -> Row:
     return {"status": "error", "message": message}
 
 
-def _solved_row(job: Job, memory: PlaneMemory) -> Row:
+def _solved_row(job: Job, pool: CutPool) -> Row:
     problem = Problem.of(job.scenario, job.inputs)
-    appraisal = optimal(problem, memory=memory) if job.design is None else given(problem, job.design)
-    design, ledger = appraisal.design, appraisal.ledger
+    evaluation = optimal(problem, pool=pool) if job.design is None else given(problem, job.design)
+    design, flows = problem.space.design(evaluation.sizes), evaluation.cash_flows
     said_once = [] if job.has_own_data else job.inputs.notes.warnings
     row = {
-        "status": appraisal.solver.status,
-        **asdict(design),
+        "status": evaluation.solver.status,
+        **problem.space.columns(evaluation.sizes),
         "duration_hours": design.battery_kwh / design.battery_kw if design.battery_kw else None,
-        **asdict(appraisal.metrics),
-        "present_cost": ledger.present(ledger.system_cost),
-        "present_kwh": ledger.present(ledger.delivered_kwh),
-        "feasible": job.design is None or appraisal.is_feasible(ledger),
-        "gap": appraisal.solver.gap,
-        "message": " ".join(text for text in appraisal.all_warnings() if text not in said_once) or None,
+        **asdict(evaluation.metrics),
+        "present_cost": flows.present(flows.system_cost),
+        "present_kwh": flows.present(flows.delivered_kwh),
+        "feasible": job.design is None or evaluation.is_feasible(flows),
+        "gap": evaluation.solver.gap,
+        "message": " ".join(text for text in evaluation.all_warnings() if text not in said_once) or None,
     }
     return {key: value.item() if isinstance(value, np.generic) else value for key, value in row.items()}

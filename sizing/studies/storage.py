@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sizing.components.battery import Storage
+from sizing.dispatch.trading import Trader
 from sizing.errors import InputError
 from sizing.finance.costs import unit_costs
 from sizing.finance.timing import operating
-from sizing.formulation.problem import Storage
 from sizing.metrics import formulas
 from sizing.scenario.battery_alone import BatteryAlone, battery_alone
 from sizing.scenario.fields import signed_share
@@ -20,7 +21,6 @@ from sizing.series.calendar import HOUR_S, YEAR_S, duration
 from sizing.series.files.formats import MAX_MB
 from sizing.series.notes import Notes
 from sizing.series.tariff import price_track
-from sizing.solve.trading import Trader
 from sizing.studies.engine import described
 
 _CHANGES = (-0.5, -0.25, -0.1, 0.1, 0.25, 0.5)

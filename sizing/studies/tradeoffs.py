@@ -9,17 +9,16 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from sizing.formulation.problem import Problem
+from sizing.dispatch.choice import dispatcher_for
 from sizing.metrics.formulas import marginal_lcoe
+from sizing.model.problem import Problem
+from sizing.results.cash_flows import CashFlows
+from sizing.results.running import optimal, problem_of
 from sizing.scenario.design import SIZES, Design
 from sizing.scenario.fields import share_of
 from sizing.scenario.scenario import Scenario, model_assumptions
 from sizing.series.notes import Notes
-from sizing.solve.api import optimal, problem_of, require_design
-from sizing.solve.priced import PricedOperator
 from sizing.solve.ranges import size_ranges
-from sizing.solve.rule import ledger_of
-from sizing.solve.search import operator_for
 from sizing.studies.cases import Case
 from sizing.studies.engine import Running, described, run_cases, whole_number
 from sizing.studies.sweeps import values_of
@@ -65,14 +64,15 @@ def surface(
     default is 7 points from half to one and a half times; otherwise 25.
     """
     problem = problem_of(scenario)
-    operator = operator_for(problem)
-    centre = optimal(problem).design if around is None else require_design(problem, around)
-    is_slow = isinstance(operator, PricedOperator) and operator.needs_lp
+    dispatcher, space = dispatcher_for(problem), problem.space
+    centre = space.design(optimal(problem).sizes if around is None else space.sizes_of(around))
+    is_slow = dispatcher.seconds_a_design > 0.02
     points = whole_number((7 if is_slow else 25) if points is None else points, "points", 2, 300)
     designs = _grid(problem, centre, np.linspace(0.5, 1.5, points) if is_slow else np.linspace(0, 2, points))
     rows = []
     for design in designs:
-        ledger = ledger_of(problem, design, operator.operate(design, problem.periods))
+        sizes = space.sizes_of(design)
+        ledger = CashFlows(problem, sizes, dispatcher.operate(sizes))
         run = ledger.operation
         rows.append(
             {
@@ -81,8 +81,8 @@ def surface(
                 "self_sufficiency": problem.periods.mean(run.self_sufficiency),
                 "lowest_self_sufficiency": float(run.self_sufficiency.min()),
                 "unmet_share": float(run.unmet_kwh.max()) / run.load_kwh,
-                "meets_targets": run.meets(problem.target, problem.max_unmet),
-                "within_bounds": not any(".unit_" not in key for key in problem.limits.broken_by(design)),
+                "meets_targets": run.meets(problem.load.target, problem.load.max_unmet),
+                "within_bounds": not any(".unit_" not in key for key in space.broken_by(sizes)),
             }
         )
         if progress:
@@ -90,8 +90,8 @@ def surface(
     table = pd.DataFrame(rows).astype(dict.fromkeys(("lcoe_system", "lcou", "npc"), float))
     table = _described(table.sort_values(["pv_kw", "battery_kwh"], ignore_index=True), problem)
     table.attrs |= {
-        "target": problem.target,
-        "max_unmet": problem.max_unmet,
+        "target": problem.load.target,
+        "max_unmet": problem.load.max_unmet,
         "design": dict(zip(SIZES, centre.sizes, strict=True)),
     }
     return table
@@ -104,8 +104,12 @@ def _described(table: pd.DataFrame, problem: Problem) -> pd.DataFrame:
 
 
 def _grid(problem: Problem, centre: Design, factors: Sequence[float] | np.ndarray) -> list[Design]:
-    limits, typical, existing_kw = problem.limits, problem.typical_sizes, problem.limits.existing[0]
-    hours = min(max(_USUAL_HOURS, limits.min_hours), limits.max_hours)
+    keys, typical, existing_kw = (
+        problem.batteries[0].section,
+        problem.space.each("typical"),
+        problem.space.sizes[0].existing,
+    )
+    hours = min(max(_USUAL_HOURS, keys.min_hours), keys.max_hours or math.inf)
     hours = centre.battery_kwh / centre.battery_kw if centre.battery_kwh and centre.battery_kw else hours
     pv_kws = [existing_kw + factor * (centre.pv_kw - existing_kw or typical[0] / 2) for factor in factors]
     kwhs = (
@@ -128,10 +132,10 @@ def near_optimal(scenario: Scenario, within: float | str = 0.05) -> pd.DataFrame
     size that costs nothing.
     """
     problem, share = problem_of(scenario), share_of(within, "within")
-    best = optimal(problem).design
+    best = problem.space.columns(optimal(problem).sizes)
     rows = [
-        {"size": size, "lowest": low, "optimum": getattr(best, size), "highest": high}
-        for size, (low, high) in size_ranges(operator_for(problem), share).items()
+        {"size": size, "lowest": low, "optimum": best[size], "highest": high}
+        for size, (low, high) in size_ranges(problem, share).items()
     ]
     table = _described(pd.DataFrame(rows), problem)
     table.attrs["within"] = share

@@ -5,8 +5,8 @@ import pytest
 from support import SHARED, needs_shared
 
 import sizing
-from sizing.formulation.problem import Storage
-from sizing.solve.trading import Trader
+from sizing.components.battery import Storage
+from sizing.dispatch.trading import Trader
 
 approx = pytest.approx
 

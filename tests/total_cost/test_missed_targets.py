@@ -67,5 +67,5 @@ def test_a_stalled_simplex_is_replaced(monkeypatch):
     )
     least = sizing.optimize(scenario.replace({"solver.method": "full"})).metrics.npc
     for name in ("_WARM_PIVOTS", "_COLD_PIVOTS"):
-        monkeypatch.setattr(f"sizing.solve.highs.{name}", 0)
+        monkeypatch.setattr(f"sizing.lp.highs.{name}", 0)
     assert sizing.optimize(scenario).metrics.npc == pytest.approx(least, rel=1e-6)

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from support import day_scenario
 
-from sizing.formulation.problem import Problem
-from sizing.solve.priced import PricedOperator
+from sizing.model.problem import Problem
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -3,13 +3,13 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from sizing.finance.costs import ASSETS
+from sizing.components import ASSETS
 from sizing.report.charts.operation import finished, require_result
 from sizing.report.charts.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, chart
 from sizing.report.headline import units_of
 from sizing.report.labels import unit_of
 from sizing.report.words import figure as number
-from sizing.solve.result import Result
+from sizing.results.result import Result
 
 _ASSETS = {"pv": ("PV", ORANGE), "battery": ("Battery", GREEN), "generator": ("Generator", PURPLE)}
 _ITEMS = {"capital": "purchase", "replacement": "replacement", "om": "O&M", "salvage": "salvage"}

@@ -28,7 +28,7 @@ from sizing.report.charts.style import (
 from sizing.report.headline import units_of
 from sizing.report.weeks import wall_clock, week_of
 from sizing.report.words import share
-from sizing.solve.result import Result
+from sizing.results.result import Result
 
 # Above the axis, what meets the load; below it, where other energy goes.
 _FLOWS = {
@@ -96,7 +96,9 @@ def state_of_charge(result: Result) -> go.Figure:
     if scenario.battery is None or not result.design.battery_kwh:
         raise InputError("The design has no battery, so it has no state of charge to draw.")
     periods, timeline = periods_of(scenario, scenario.project.ageing), result.provenance.timeline
-    usable_kwh = result.design.battery_kwh * scenario.battery.depth_of_discharge * periods.battery_health[0]
+    usable_kwh = (
+        result.design.battery_kwh * scenario.battery.depth_of_discharge * periods.health["battery"][0]
+    )
     rows = result.dispatch.iloc[: min(timeline.steps, int(_MOST_DAYS * 1440 / timeline.step_minutes))]
     times, full = wall_clock(rows), 100 * rows["stored_kwh"].to_numpy() / usable_kwh
     title, unit = "State of charge" + " in the first year" * (len(periods) > 1), "Charge (% of usable)"

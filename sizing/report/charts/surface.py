@@ -22,7 +22,7 @@ from sizing.report.charts.style import (
 from sizing.report.headline import units_of
 from sizing.report.labels import label_of
 from sizing.report.words import Units
-from sizing.solve.result import Result
+from sizing.results.result import Result
 
 _SLACK = 1e-6  # a target of 100 % is met on a plateau, whose edge lies just below it
 _SHADE = "rgba(255,255,255,0.5)"
