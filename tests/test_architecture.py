@@ -8,14 +8,18 @@ from support import ROOT
 
 LAYERS = [
     {"cli"},
-    {"figures"},
+    {"figures", "api"},
     {"report"},
     {"studies"},
+    {"results"},
     {"solve"},
-    {"formulation", "metrics"},
+    {"dispatch"},
+    {"model"},
+    {"components"},
+    {"lp", "metrics"},
     {"finance", "series"},
     {"scenario"},
-    {"atomic", "display", "errors", "version"},
+    {"atomic", "errors", "version"},
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
 MODULES = [

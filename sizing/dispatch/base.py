@@ -123,7 +123,11 @@ class SubproblemDispatcher(Dispatcher):
 
     def try_point(self, point: Floats, penalty: float) -> Trial:
         problem, (cost, energy) = self.problem, self.model.objective
-        ratio = max(cost @ point / (energy @ point), 0.0) if problem.is_ratio and energy @ point > 0 else 0.0
+        ratio = (
+            max(float(cost @ point / (energy @ point)), 0.0)
+            if problem.is_ratio and energy @ point > 0
+            else 0.0
+        )
         objective = cost - problem.is_ratio * (ratio or problem.typical_price) * energy
         real, cuts, shortfalls, penalty = point.copy(), [], [], penalty * problem.typical_price
         for sub, prices in self._priced(objective):
@@ -135,7 +139,7 @@ class SubproblemDispatcher(Dispatcher):
         scale = abs(cost @ real) + 0.1 * problem.typical_price * load_kwh * weights.sum()
         is_exact = bool(weights @ (np.array(cuts) @ point).clip(0) <= CLOSE_ENOUGH * scale)
         return Trial(
-            np.array(cuts), real, is_exact, max(shortfalls) / load_kwh, penalty * weights @ shortfalls
+            np.array(cuts), real, is_exact, max(shortfalls) / load_kwh, penalty * float(weights @ shortfalls)
         )
 
     def flows(self, sizes: Sizes) -> Iterator[Flows]:
@@ -150,7 +154,7 @@ class SubproblemDispatcher(Dispatcher):
             has_running_cost = any(prices.any() for _, prices in self._priced(cost))
             if not (has_running_cost and energy @ point > 0 and cost @ point < ratio * (energy @ point)):
                 break
-            ratio = cost @ point / (energy @ point) * (1 - CLOSE_ENOUGH)
+            ratio = float(cost @ point / (energy @ point)) * (1 - CLOSE_ENOUGH)
             objective = cost - ratio / (1 - CLOSE_ENOUGH) * energy
         yield from found
 

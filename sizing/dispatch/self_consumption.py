@@ -249,7 +249,7 @@ class SelfConsumption(Dispatcher):
         )
 
     def _aged(self, sizes: Sizes | Floats) -> Floats:
-        return self._ageing * np.asarray(sizes)[self._places]
+        return np.asarray(self._ageing * np.asarray(sizes)[self._places])
 
     def _run(self, designs: Floats, trace: Floats) -> Floats:
         inputs = self.problem.inputs
@@ -292,4 +292,4 @@ def load_comes_first(problem: Problem) -> bool:
 def _export_price(problem: Problem) -> Floats:
     """What a kWh of surplus earns in each step."""
     assert problem.grid
-    return problem.grid.tariff.export_price.clip(0) * (problem.grid.export_limit_kw > 0)
+    return np.asarray(problem.grid.tariff.export_price.clip(0) * (problem.grid.export_limit_kw > 0))

@@ -29,7 +29,7 @@ class Periods:
     discharged_by_year: Floats
 
     def __len__(self) -> int:
-        return self.money_by_year.shape[1]
+        return len(self.money_by_year.T)
 
     @cached_property
     def money_weight(self) -> Floats:

@@ -70,7 +70,8 @@ class Lp:
         self.is_interior = interior and not self._integer and len(self._all) >= _INTERIOR_FROM
         self._denominator: tuple[Floats, int] | None = None
         self._row_scales: list[Floats] = []
-        self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        highs = self._highs
         options: dict[str, Any] = {"output_flag": False, "small_matrix_value": 1e-12}
         options |= {"primal_feasibility_tolerance": tolerance, "dual_feasibility_tolerance": tolerance}
         options |= {"mip_rel_gap": 1e-9, "mip_abs_gap": 1e-10, "mip_feasibility_tolerance": 1e-9}
@@ -141,11 +142,11 @@ class Lp:
     def reduced_costs(self, columns: Indices) -> Floats:
         """How the last objective changes with each of some variables that are held at one value."""
         duals = self._highs.getSolution().col_dual
-        return np.array([duals[column] for column in columns.tolist()]) * self._unit / self._typical[columns]
+        return np.divide([duals[column] * self._unit for column in columns.tolist()], self._typical[columns])
 
     def multipliers(self) -> Floats:
         """What the last objective would gain from a unit of slack in each row."""
-        return -np.array(self._highs.getSolution().row_dual) * self._unit / np.concatenate(self._row_scales)
+        return np.divide(self._highs.getSolution().row_dual, np.concatenate(self._row_scales) / -self._unit)
 
     def minimise(self, objective: Floats, over: Floats | None = None, deadline: float = math.inf) -> Solution:
         """The least `objective @ point`, divided by `over @ point` if that is given."""

@@ -70,7 +70,7 @@ class CashFlows:
 
     def once(self, amount: float) -> Floats:
         """An amount in year 0."""
-        return amount * np.eye(1, len(self.periods.discount))[0]
+        return amount * np.eye(1, len(self.periods.discount)).ravel()
 
     def billed(self, item: str) -> Floats:
         """One item of the grid's `Bills` in each year, escalated."""
@@ -87,7 +87,7 @@ class CashFlows:
 
     @cached_property
     def system_cost(self) -> Floats:
-        """PV, wind, batteries, the fixed cost, energy bought to charge and costs from `extend`, before VAT."""
+        """Renewables, batteries, the fixed cost, energy bought to charge and `extend`'s, before VAT."""
         cost: Floats = self._system_items.sum(axis=0) + self.billed("charging")
         cost[0] += self.operation.extra_cost
         return cost
@@ -112,7 +112,7 @@ class CashFlows:
     @cached_property
     def other_lines(self) -> dict[str, Floats]:
         """What else the total cost holds. Income is negative."""
-        lines = {}
+        lines: dict[str, Floats] = {}
         for kind in (kind for kind, component in ASSETS.items() if component.IS_BACKUP):
             items = self.items_of(self.of_kind(kind))
             lines |= {f"{kind}_vat": self._vat_on(items), f"{kind}_fuel": items[_FUEL]}
@@ -243,7 +243,7 @@ class CashFlows:
         )
 
     def _vat_on(self, items: Floats) -> Floats:
-        return self.problem.scenario.project.vat_rate * (TAXED @ items)
+        return np.asarray(self.problem.scenario.project.vat_rate * (TAXED @ items))
 
 
 def sums_of(columns: list[str]) -> dict[str, list[str]]:

@@ -49,15 +49,17 @@ def on_figures(problem: Problem, sizes: Sizes, metrics: Metrics) -> list[str]:
             per_kwh = asset.cost_per_kwh * periods.money_weight.sum() / periods.discharged_weight.sum()
             if all(own) and ratio is not None and per_kwh > ratio:
                 warnings.append(
-                    f"{asset.key}.om_per_kwh_discharged is above the system's cost for each kWh, so the battery "
-                    "runs only as far as the target needs it. Check that the figure is for each kWh, not each MWh."
+                    f"{asset.key}.om_per_kwh_discharged is above the system's cost for each kWh, so the "
+                    "battery runs only as far as the target needs it. Check that the figure is for each kWh, "
+                    "not each MWh."
                 )
-        elif asset in problem.renewables and metrics.npv is not None and own[0]:
-            if not (asset.sizes[0].capex or asset.sizes[0].existing):
-                warnings.append(
-                    f"{asset.key}.capex_per_kw is 0, so npv, irr and payback count its savings as if it came "
-                    f"free. If it is already there, set {asset.key}.existing_kw, and they are for the additions alone."
-                )
+        is_free = own[0] and not (asset.sizes[0].capex or asset.sizes[0].existing)
+        if asset in problem.renewables and metrics.npv is not None and is_free:
+            warnings.append(
+                f"{asset.key}.capex_per_kw is 0, so npv, irr and payback count its savings as if it came "
+                f"free. If it is already there, set {asset.key}.existing_kw, and they are for the additions "
+                "alone."
+            )
     if metrics.self_sufficiency < 0:
         warnings.append(
             "Self-sufficiency is below 0: with the battery's losses, the site buys more than its whole load."
@@ -118,8 +120,8 @@ def outside_scenario(flows: CashFlows) -> list[str]:
         )
     if not run.meets(0.0, problem.load.max_unmet):
         warnings.append(
-            f"This design leaves {100 * run.unmet_kwh.max() / run.load_kwh:.3g} % of the load unserved, where "
-            f"{100 * problem.load.max_unmet:g} % is allowed. npc does not count that."
+            f"This design leaves {100 * run.unmet_kwh.max() / run.load_kwh:.3g} % of the load unserved, "
+            f"where {100 * problem.load.max_unmet:g} % is allowed. npc does not count that."
         )
     if any(any(own) and not all(own) for _, own in problem.space.split(flows.sizes)):
         warnings.append("A battery needs both kWh and kW to deliver anything, and one of them is 0.")

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,7 @@ _YEARLY = ("production", "direct", "discharge", "import", "export", "generator",
 
 
 def assets_table(cash_flows: CashFlows) -> pd.DataFrame:
-    """Each asset's size, its cost before VAT with any fuel, its energy in a year, and the one over the other."""
+    """Each asset's size, its cost before VAT with any fuel, its yearly energy, and its levelized cost."""
     problem, rows = cash_flows.problem, []
     for asset in problem.assets:
         sizes = {
@@ -46,7 +47,7 @@ def assets_table(cash_flows: CashFlows) -> pd.DataFrame:
 
 def years_table(problem: Problem, sizes: Sizes, years: Periods, replay: Operation | None) -> pd.DataFrame:
     """The design run at each operating year's own health. A kind's health is its assets' mean, by size."""
-    table = {"year": np.arange(len(years)) + first_operating_year(problem.scenario.project)}
+    table: dict[str, Any] = {"year": np.arange(len(years)) + first_operating_year(problem.scenario.project)}
     for kind, component in ASSETS.items():
         own = {asset.key: values[0] for asset, values in problem.space.split(sizes) if asset.kind == kind}
         if not component.IS_BACKUP and (own or f"{kind}_kw" in SIZES):

@@ -67,7 +67,7 @@ class TrustRegion:
 
 
 class Benders:
-    """Keeps its cuts from one objective to the next. A `start` changes how long it takes, not where it ends."""
+    """Keeps its cuts from one objective to the next. A `start` changes only how long it takes."""
 
     def __init__(self, dispatcher: Dispatcher, start: Sizes | None = None) -> None:
         self.dispatcher, self.model, self.program = dispatcher, dispatcher.model, dispatcher.model.master

@@ -58,8 +58,8 @@ def require_real_bounds(problem: Problem, sizes: Sizes) -> None:
         for size, value in zip(asset.sizes, own, strict=True):
             if asset.section.fixed_cost and size.highest == math.inf and value > 0.999 * size.ceiling:
                 raise UnboundedError(
-                    f"{size.key} grows beyond {size.ceiling:,.4g}, the most that {asset.key}.fixed_cost allows "
-                    f"for without a bound. Set {size.setting('max')}."
+                    f"{size.key} grows beyond {size.ceiling:,.4g}, the most that {asset.key}.fixed_cost "
+                    f"allows for without a bound. Set {size.setting('max')}."
                 )
 
 
@@ -108,8 +108,8 @@ def _other_cause(problem: Problem, extension: Extension | None, named: str) -> S
     least = space.upfront_cost(space.purchases(space.smallest(space.each("lowest"))))
     if budget is not None and (least > budget or not (extension or problem.load.target)):
         return NoDesignError(
-            f"{BUDGET} is {budget:,.6g}, and leaves too little after the fixed costs and minimum sizes, which "
-            f"come to {least:,.6g} with VAT. Raise it, or lower them."
+            f"{BUDGET} is {budget:,.6g}, and leaves too little after the fixed costs and minimum sizes, "
+            f"which come to {least:,.6g} with VAT. Raise it, or lower them."
         )
     if extension:
         return NoDesignError(
@@ -130,7 +130,8 @@ def _other_cause(problem: Problem, extension: Extension | None, named: str) -> S
 def out_of_time() -> InputError:
     """For a time limit that left nothing to report."""
     return InputError(
-        "solver.time_limit_s ran out before any design met the targets and constraints. Raise it or remove it."
+        "solver.time_limit_s ran out before any design met the targets and constraints. Raise it or "
+        "remove it."
     )
 
 

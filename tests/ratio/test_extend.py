@@ -34,7 +34,7 @@ def sizes(result):
 def test_a_constraint_on_the_sizes(rule, expected):
     result = solve_with(rule)
     assert sizes(result) == pytest.approx(expected)
-    assert result.solver.method == "full"
+    assert result.solver.method == "cuts"
 
 
 def test_the_units_are_the_same_for_a_region():
@@ -95,9 +95,9 @@ def test_a_constraint_that_is_not_linear():
         solve_with(lambda m: m.pv_kw * m.battery_kw <= 3)
 
 
-def test_cuts_cannot_be_extended():
+def test_cuts_cannot_take_a_constraint_on_the_dispatch():
     with pytest.raises(sizing.InputError, match=r"solver\.method"):
-        solve_with(lambda m: m.pv_kw <= 3, {"solver.method": "cuts"})
+        solve_with(lambda m: m.dispatch[0].charge_kw[9] <= 3, {"solver.method": "cuts"})
 
 
 def test_a_whole_number_is_never_silently_relaxed():
