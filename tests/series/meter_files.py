@@ -91,6 +91,7 @@ PACKED = INDEX.strftime("%Y%m%d")
 
 CHANNELS = {
     "rates take turns": table("time,Heures pleines (kWh),Heures creuses (kWh)", HOURS, BY_DAY, BY_NIGHT),
+    "rates by any name": table("time,Measured usage kWh,Estimated usage kWh", HOURS, BY_DAY, BY_NIGHT),
     "rates with zeros": table("time,Peak usage (kWh),Off-peak (kWh)", HOURS, KWH * IS_DAY, KWH * ~IS_DAY),
     "rates beside their total": table("time,HT kWh,NT kWh,Verbrauch kWh", HOURS, BY_DAY, BY_NIGHT, KWH),
     "a rate called solar": table("time,rate,kWh", HOURS, np.where(IS_DAY, "Solar sponge", "Night"), KWH),
@@ -104,6 +105,7 @@ CHANNELS = {
         *(EDGES, counter(KWH * IS_DAY), counter(KWH, 8000), counter(KWH * ~IS_DAY)),
     ),
     "steps beside a counter": table("time,Meter reading (kWh),Use (kWh)", HOURS, counter(KWH)[1:], KWH),
+    "energy beside a rate": table("time,Rate (p/kWh),Energy/kWh", HOURS, OTHER, KWH),
     "energy beside power": table("time,W,kWh", HOURS, WH, KWH),
     "energy beside a peak": table("time,Max demand (kW),Usage (kWh)", HOURS, 2 * KWH, KWH),
     "phases and their sum": table("time,L1 kW,L2 kW,L3 kW,P kW", HOURS, KWH / 2, KWH / 4, KWH / 4, KWH),
@@ -163,6 +165,7 @@ TABLES = {
     "a dash for a unit": table("time,value,unit", HOURS, WH, ["-", *["Wh"] * 47]),
     "a unit field": json.dumps({"data": {"uom": "Wh", "timeUnit": "HOUR", "rows": records(WH)}}),
     "json by time": json.dumps({"unit": "Wh", "data": dict(zip(HOURS, WH.tolist(), strict=True))}),
+    "many figures below": stamped(INDEX) + "".join(f"Figure {letter},1.5\n" for letter in "ABCDEFGHIJ"),
     "in a zip": zipped(meter=stamped(INDEX)),
 }
 TIMES = {
@@ -177,6 +180,8 @@ TIMES = {
     ),
     "a zone's name and offset": table("time,kWh", HOURS + ":00 EDT-0400", KWH),
     "bare totals": with_totals("time,kWh", (HOURS, KWH), lambda n: f"{DAYS[n]},75", 24),
+    "totals at midnight": with_totals("time,kWh", (HOURS, KWH), lambda n: f"{DAYS[n]} 00:00,75", 0),
+    "totals at a minute to": with_totals("time,kWh", (HOURS, KWH), lambda n: f"{DAYS[n]} 23:59,75", 24),
     "bare totals above ends": with_totals("end,kWh", (ENDS, KWH), lambda n: f"{DAYS[n]},75", 0),
     "totals with no time": with_totals("date,time,kWh", (DATES, CLOCK, KWH), lambda n: f"{DAYS[n]},,75", 24),
     "totals by range": with_totals(

@@ -87,6 +87,10 @@ REFUSED = {
         table("time,Import (kWh),Heat pump consumption (kWh)", HOURS, KWH, OTHER),
         "load.column",
     ),
+    "a circuit that is seldom on": (
+        table("time,House load (kW),Sauna load (kW)", HOURS, KWH, 3 * (INDEX.hour == 19)),
+        "load.column",
+    ),
     "readings with faulty stamps at the end": (stamped(INDEX) + "2023-06-15 0x:00,4\n", "line 50"),
     "readings with no stamps at the end": (stamped(INDEX) + ",4\n" * 10, "line 50"),
     "a remark that looks like a header": (

@@ -52,7 +52,8 @@ def _last_reading(grid: Grid, below: list[int], kinds: list[str]) -> int | None:
     rows, timed = grid.rows, [at for at, kind in enumerate(kinds) if kind in TIME_KINDS][:1]
     valued = [at for at in below if _has_values(rows[at], kinds, any) and not _is_total(rows[at], kinds)]
     dated = [at for at in valued for i in timed if re.match(r"\s*\d+\D\d", "".join(rows[at][i : i + 1]))]
-    return max(valued if len(valued) > _LONGEST_FOOTER else dated, default=None)
+    labels = {rows[at][0] for at in valued if re.fullmatch(r"\D*[^\W\d]\D*", rows[at][0])}  # Mean, Peak, ...
+    return max(valued if len(valued) - len(labels) > _LONGEST_FOOTER else dated, default=None)
 
 
 def _transposed(rows: list[list[str]], request: Request) -> list[list[str]]:

@@ -13,14 +13,13 @@ from sizing.series.calendar import HOUR_S, Ints
 from sizing.series.files.counter import is_counter
 from sizing.series.files.days import coded
 from sizing.series.files.facts import Facts
-from sizing.series.files.numbers import numbers_of
+from sizing.series.files.numbers import quiet_numbers
 from sizing.series.files.quantity import unit_texts
 from sizing.series.files.request import Request
 from sizing.series.files.stamps import Stamps, runs_backwards
 from sizing.series.files.table import Column, Table
 from sizing.series.files.units import Unit, power_unit
 from sizing.series.files.words import IDENTITY, Flow, flow_of, words_of
-from sizing.series.notes import Notes
 
 _MOST_REGISTERS = 200
 
@@ -62,12 +61,8 @@ class Channel:
 
     @cached_property
     def values(self) -> Floats:
-        """The numbers, row by row; all NaN if they cannot be read."""
-        keys = self.request.keys.model_copy(update={"max_gap_hours": 0})
-        try:
-            return numbers_of(self.column, self.table, replace(self.request, keys=keys, notes=Notes()))
-        except InputError:
-            return np.full(len(self.table.lines), np.nan)
+        """The numbers, row by row."""
+        return quiet_numbers(self.column, self.table, self.request)
 
     @cached_property
     def order(self) -> Ints:

@@ -96,9 +96,10 @@ def whole_or_parts(channels: list[Channel], key: str, request: Request) -> list[
         _are_parts(channels[0], other) or _are_parts(other, channels[0]) for other in channels[1:]
     )
     kw = _beside(channels)
-    take_turns = kw is not None and ((kw != 0).sum(axis=1) > 1).mean() <= 0.1
+    take_turns = kw is not None and _take_turns(kw)
     is_energy = all(each.unit is None or each.unit.is_energy for each in channels)
-    if (is_tariff and len(stems) == 1 and is_energy) or (take_turns and (is_tariff or are_parts)):
+    is_one_flow = {each.flow for each in channels} in ({"consumption"}, {"import"})
+    if (is_tariff and len(stems) == 1 and is_energy) or (take_turns and (are_parts or is_one_flow)):
         return channels
     if are_parts and all(each.name for each in channels):
         names = " + ".join(each.name for each in channels)
@@ -107,6 +108,12 @@ def whole_or_parts(channels: list[Channel], key: str, request: Request) -> list[
             "or to one of them."
         )
     return []
+
+
+def _take_turns(kw: Floats) -> bool:
+    """Whether columns hardly ever count at once, as a meter's rates do."""
+    counts = kw != 0
+    return bool(((counts.sum(axis=1) > 1) @ counts.astype(float) <= 0.2 * counts.sum(axis=0)).all())
 
 
 def _whole(channels: list[Channel], request: Request) -> Channel | None:

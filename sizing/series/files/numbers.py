@@ -4,14 +4,17 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from sizing.errors import InputError
 from sizing.scenario.arrays import Floats
 from sizing.scenario.design import LARGEST_NUMBER
 from sizing.series.files.dates import stamp_kind
 from sizing.series.files.request import Request
 from sizing.series.files.table import Column, Table
+from sizing.series.notes import Notes
 
 _DRESS = re.compile(r"""^(?:="|'|[$\u20ac\u00a3]\s?)|(?:"|\s?[$\u20ac\u00a3])$""")
 _UNIT_SUFFIX = re.compile(r"(?<=\d)\s?([kMG]?Wh?)$", re.I)
@@ -77,6 +80,15 @@ def numbers_of(column: Column, table: Table, request: Request) -> Floats:
     if request.kind != "price":  # a price can be -999
         numbers[np.isin(numbers, _MISSING_CODES)] = np.nan
     return numbers + 0.0
+
+
+def quiet_numbers(column: Column, table: Table, request: Request) -> Floats:
+    """The same for a column that may not be read at all: nothing is noted, and a fault makes it all NaN."""
+    keys = request.keys.model_copy(update={"max_gap_hours": 0})
+    try:
+        return numbers_of(column, table, replace(request, keys=keys, notes=Notes()))
+    except InputError:
+        return np.full(len(column.cells), np.nan)
 
 
 def _plain_numbers(cells: list[str]) -> list[float] | None:

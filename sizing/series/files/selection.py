@@ -162,20 +162,25 @@ def _found_exports(chosen: list[Channel], others: list[Channel], request: Reques
     """The exports that the file plainly has. Under `metered: gross` they are only pointed out."""
     found = _exports(others)
     is_signed = any(each.flow == "net" or (not each.counts and (each.values < 0).any()) for each in chosen)
+    unsure = [
+        each
+        for each in others
+        if each.flow == "generation" or (each.flow is None and each.unit and each.unit == chosen[0].unit)
+    ]
     if not request.is_net:
-        # Some meters call their exports generation. A site that takes nothing at times gives that away.
-        idles = any((each.rough_kw == 0).mean() > 0.05 for each in chosen)
-        hints = [each for each in others if (each.flow == "generation" and idles) or each in found]
+        # Exports may go by any name. A site that takes nothing at times gives that away.
+        idles = bool(unsure) and len(chosen) == 1 and (chosen[0].rough_kw == 0).mean() > 0.05
+        hints = [each for each in others if each in found or (idles and each in unsure)]
         hints += [each for each in others if each.flow == "net" and (each.values < 0).any()]
         if names := [repr(each.name) for each in hints if each.rough_kw.any()]:
             request.warn(
-                f"it also holds exports ({', '.join(names[:4])}), which were left out. If "
-                f"the values read are only what was bought, the site uses more: {NET_METER_KEYS}"
+                f"it {'also holds' if found else 'may also hold'} exports ({', '.join(names[:4])}), which "
+                "were left out. If the values read are only what was bought, the site uses more: "
+                f"{NET_METER_KEYS}"
             )
         return found
     if is_signed:
         return []
-    unsure = [each for each in others if each.flow in (None, "generation") and each.unit]
     exports = whole_or_parts(found, "export_column", request) if found else []
     if not exports and (found or (unsure and request.keys.column is None)):
         raise request.fault(

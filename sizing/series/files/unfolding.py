@@ -9,6 +9,7 @@ from sizing.scenario.arrays import MAX_STEPS
 from sizing.series.calendar import DAY_S, Ints
 from sizing.series.files.dates import split_stamp, time_parts
 from sizing.series.files.days import slot_starts_s
+from sizing.series.files.numbers import quiet_numbers
 from sizing.series.files.request import Request
 from sizing.series.files.stamps import Stamps, runs_backwards, stamps_of
 from sizing.series.files.table import Column, Table
@@ -28,7 +29,7 @@ def one_step_a_row(table: Table, request: Request) -> tuple[Table, Stamps]:
         return table, stamps
     if not (stamps.wall_s % DAY_S).any():
         return _unfolded(table, stamps, request)
-    totals = _total_rows(table, stamps)
+    totals = _total_rows(table, stamps) or _summing_rows(table, stamps, request)
     if not totals:
         return table, stamps
     request.assume(
@@ -47,6 +48,21 @@ def _total_rows(table: Table, stamps: Stamps) -> list[int]:
     steps_s = set(stamps.wall_s[sorted(set(midnights) - set(totals))].tolist())
     twins = sum(at_s in steps_s for at_s in stamps.wall_s[totals].tolist())
     return totals if 2 * twins >= len(totals) else []
+
+
+def _summing_rows(table: Table, stamps: Stamps, request: Request) -> list[int]:
+    """Where days have one row too many: those that equal the rest of their day."""
+    order = np.argsort(stamps.wall_s // DAY_S, kind="stable")
+    days = np.split(order, np.flatnonzero(np.diff(stamps.wall_s[order] // DAY_S)) + 1)
+    numeric = [column for column in table.without(stamps.used) if column.kind == "number"]
+    size = sorted(map(len, days))[len(days) // 2]
+    for column in numeric[:4] if size > 24 and size % 24 == 1 else ():
+        values = np.nan_to_num(quiet_numbers(column, table, request))
+        tops = [(int(rows[values[rows].argmax()]), values[rows].sum()) for rows in days]
+        totals = [top for top, twice in tops if twice and abs(2 * values[top] - twice) <= 0.005 * twice]
+        if 2 * len(totals) > len(days):
+            return sorted(totals)
+    return []
 
 
 def _spans_days(cells: list[str]) -> bool:

@@ -17,8 +17,9 @@ def _obis(quantities: str) -> str:
 _WORDS: dict[Flow, str] = {
     "other": r"cost|price|kosten|\bgas\b|\btemp(?:\b|erat)|volt(?!ai)|\b[km]?va(?:rh?|h)\b|reactiv|blind|"
     r"\bwind\b(?! (?:power|output|turbine|gen|prod))|h sun|t2m|ws10m|^int$|duration|\bamp(?:s|eres?)\b|"
-    rf"\([av]\)|[$\u20ac\u00a3]|w/m|\(i\)|[gd][hn]i\b|irrad|\bhz\b|\bm3\b|{_obis('[3-9]')}",
-    "export": r"export|in[jy]ec[tc]|injec|feed.?in|einspeis|rucklief|ruckspeis|uberschuss|terug|invoeding|"
+    r"\([av]\)|[$\u20ac\u00a3]|w/m|\(i\)|[gd][hn]i\b|irrad|\bhz\b|\bm3\b|"
+    rf"\b(?:ct?|snt|eur|usd|gbp|k?g)/[km]wh|\(p/kwh|{_obis('[3-9]')}",
+    "export": r"export|in[jy]ec[tc]|injec|feed.?in|ein(?:ge)?speis|rucklief|ruckspeis|uberschuss|terug|invoeding|"
     r"vertid|excedent|immiss|immess|oddan|oddaj|inmat|utmat|myynti|eksport|surplus|\bto (?:the )?grid|"
     rf"naar (?:het )?net|\bb\d$|\b[ap]-(?!\w)|(?<!\w)-[ap]\b|{_obis('2')}",
     "import": r"import|bezug|bezogen|afname|offtake|prelev|preliev|soutir|pobran|pobor|prejet|uttag|purchas|"
@@ -26,15 +27,15 @@ _WORDS: dict[Flow, str] = {
     rf"\+[ap]\b|{_obis('1')}",
     "generation": r"genera[tcz]|produ[ckzt]|erzeug|opwek|ertrag|solar(?! s[po][oa])|\bp?pv",
     "consumption": r"load|consum|conso|demand|usage|verbr|facility|carga|f[o\u00f8]rbru|kulutus|zuzycie|"
-    r"spotreb|poraba|fogyaszt",
-    "share": r"(?:self|direct|own).?consum|auto.?conso|(?:eigen|direkt)(?:verbr|deck)|batter",
-    "net": rf"\bnet\b|saldo|{_obis('16')}",
+    r"spotreb|poraba|fogyaszt|^home\b",
+    "share": r"(?:self|direct|own).?consum|auto.?conso|(?:eigen|direkt)(?:verbr|deck)|batter|powerwall",
+    "net": rf"\bnet\b|^grid(?: power)?(?: ?\W?[km]?wh?\W?)?$|saldo|{_obis('16')}",
 }
 # These tell two directions apart, as the utility sees them. Alone, they could mean either.
 _BESIDE_OTHERS: dict[Flow, str] = {
     "other": r"\b[qk]\d$|\b[qr][-+](?!\w)",
-    "export": r"received(?! from)|returned|reverse|outflow",
-    "import": r"delivered(?! to (?:the )?grid)|\blevering|\bgeleverd|forward|inflow",
+    "export": r"received(?! from)|returned|reverse|outflow|kwh rec$|dodavk",
+    "import": r"delivered(?! to (?:the )?grid)|\blevering|\bgeleverd|forward|inflow|kwh del$|odber",
 }
 TARIFF = (
     r"\b(?:day|night|dag|nacht|tag|jour|nuit|(?:off|on|mid)?[- ]?peak|shoulder|h[tpc]|nt|high|low|normaal|"
@@ -45,7 +46,7 @@ TARIFF = (
 CIRCUIT = r"controlled|hot water|economy"
 WHOLE = r"total|totaal|\bsum|gesamt|facility|[12]\.8\.0"
 CODE = r"type|code|status|flag|quality|block|\bid\b"
-EXTREME = r"\b(?:max|min)(?:imum|imal)?\b"
+EXTREME = r"\b(?:max|min)(?:imum|imal)?\b|^peak (?:demand|power) \W?[km]?w\b"
 SIMULATED_OUTPUT = r"^p$|^e grid$|^ac system output"
 OUTPUT = r"yield|output|kwp|\bac\b|^electricity$"
 PRICE = r"pri[cjx]|preis|pre[cz]|tariff|\brrp\b|\blmp\b|spot|/ ?[km]wh|per [km]wh"
