@@ -107,7 +107,8 @@ def test_a_doubt_is_refused(name):
         inspected(content)
 
 
-def test_exports_alone_get_a_warning():
+def test_exports_or_peaks_alone_get_a_warning():
+    assert "as each step's mean" in said(inspected(stamped(INDEX, header="time,Max demand (kW)")))
     assert "suggests export" in said(inspected(table("time,register,kWh", HOURS, ["Export"] * 48, KWH)))
     meter = table("time,Import (kWh),Export (kWh)", HOURS, KWH, sunshine(INDEX))
     assert "only what reached the grid" in said(inspected(meter, "pv", rated_kw=1))

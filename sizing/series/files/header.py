@@ -26,10 +26,10 @@ def header_of(above: list[list[str]], kinds: list[str], width: int, separator: s
     rows = [(row + [""] * width)[:width] for row in rows]
     units, used = [""] * width, 0
     numeric = [at for at, kind in enumerate(kinds[:width]) if kind == "number"]
-    if len(rows) > 1 and _is_units_row(rows[-1], rows[-2], kinds):
-        units, used = rows.pop(), 1
-    elif len(rows) > 1 and is_bare_unit(rows[-1][0]) and not any(rows[-1][at] for at in numeric):
+    if len(rows) > 1 and is_bare_unit(rows[-1][0]) and _is_alone(rows[-1], numeric):
         units, used = [rows.pop()[0]] * width, 1
+    elif len(rows) > 1 and _is_units_row(rows[-1], rows[-2], kinds):
+        units, used = rows.pop(), 1
     if not rows or _is_title(rows[-1], kinds):
         return Header([""] * width, [()] * width, units, used)
     own = names = [name.lstrip("# ") for name in rows.pop()]
@@ -48,6 +48,11 @@ def header_of(above: list[list[str]], kinds: list[str], width: int, separator: s
         for name, last in zip(names, own, strict=True)
     ]
     return Header(names, aliases, units, used + 1)
+
+
+def _is_alone(row: list[str], numeric: list[int]) -> bool:
+    """Whether a row's first cell has nothing beside it over the values."""
+    return not any(row[at] for at in numeric) or (numeric[1:] != [] and not any(row[1:]))
 
 
 def _is_title(row: list[str], kinds: list[str]) -> bool:

@@ -1,5 +1,6 @@
 """Which of a file's channels are added, and which are its exports: by the user's keys, else by choice."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from sizing.series.files.facts import Facts
 from sizing.series.files.request import NET_METER_KEYS, Request
 from sizing.series.files.stamps import Stamps
 from sizing.series.files.table import Column, Table, named_column
-from sizing.series.files.words import flow_of, words_of
+from sizing.series.files.words import EXTREME, flow_of, words_of
 
 
 @dataclass(frozen=True)
@@ -55,14 +56,16 @@ def selected(sheets: list[Sheet], request: Request) -> tuple[list[Channel], list
     if export is not None and not exports:
         raise request.fault(_unknown(export, "export_column", others or numeric, request))
     if wanted is None:
-        _warn_of_mere_export(chosen[0], others, request)
+        _warn_if_something_else(chosen[0], others, request)
     if any(each in chosen for each in exports):
         raise request.fault("load.column and load.export_column name the same values. Name the import alone.")
     return chosen, (exports or _found_exports(chosen, others, request)) if request.kind == "load" else []
 
 
-def _warn_of_mere_export(chosen: Channel, others: list[Channel], request: Request) -> None:
-    """Exports are neither the load nor all that an array makes."""
+def _warn_if_something_else(chosen: Channel, others: list[Channel], request: Request) -> None:
+    """Exports are neither the load nor all that an array makes, and a step's peak is not its mean."""
+    if request.kind != "price" and re.search(EXTREME, chosen.words):
+        request.warn(f"{chosen.name!r} was read as each step's mean. If it is not, give the energy instead.")
     if (
         request.kind == "pv"
         and chosen.flow == "export"

@@ -25,12 +25,12 @@ def tables_of(grid: Grid, request: Request) -> list[Table]:
     tables = []
     for first, part in _side_by_side(grid):
         blocks = [(title, table_of(block, request)) for title, block in _stacked(part)]
-        names = Counter(name for _, table in blocks for name in {column.name for column in table.columns})
+        names = Counter(name for _, table in blocks for name in {column.words for column in table.columns})
         for title, table in blocks:
             label = title or f"line #{table.lines[0]}"
             columns = [
                 replace(c, position=c.position + first, name=f"{label} {c.name}")
-                if names[c.name] > 1 and c.kind == "number"
+                if names[c.words] > 1 and c.kind == "number"
                 else replace(c, position=c.position + first)
                 for c in table.columns
             ]

@@ -224,7 +224,8 @@ def _is_serial(column: Column, is_first: bool) -> bool:
 def _looks_like_times(column: Column) -> bool:
     head = column.cells[:24]
     has_fields = all(len(re.findall(r"\d+", cell[:100])) >= 3 for cell in head)
-    return column.kind == "text" and has_fields and len(set(head)) > 1
+    is_date = column.words == "date" and has_fields
+    return is_date or (column.kind == "text" and has_fields and len(set(head)) > 1)
 
 
 def _dates_from(parts: dict[str, Column], rows: int) -> list[str] | None:

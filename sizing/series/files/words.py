@@ -19,9 +19,9 @@ _WORDS: dict[Flow, str] = {
     r"\bwind\b(?! (?:power|output|turbine|gen|prod))|h sun|t2m|ws10m|^int$|duration|\bamp(?:s|eres?)\b|"
     r"\([av]\)|[$\u20ac\u00a3]|w/m|\(i\)|[gd][hn]i\b|irrad|\bhz\b|\bm3\b|"
     rf"\b(?:ct?|snt|eur|usd|gbp|k?g)/[km]wh|\(p/kwh|{_obis('[3-9]')}",
-    "export": r"export|in[jy]ec[tc]|injec|feed.?in|ein(?:ge)?speis|rucklief|ruckspeis|uberschuss|terug|invoeding|"
-    r"vertid|excedent|immiss|immess|oddan|oddaj|inmat|utmat|myynti|eksport|surplus|\bto (?:the )?grid|"
-    rf"naar (?:het )?net|\bb\d$|\b[ap]-(?!\w)|(?<!\w)-[ap]\b|{_obis('2')}",
+    "export": r"export|in[jy]ec[tc]|feed.?in|ein(?:ge)?speis|rucklief|ruckspeis|uberschuss|terug|"
+    r"invoeding|vertid|excedent|immiss|immess|oddan|oddaj|inmat|utmat|myynti|eksport|surplus|"
+    rf"\bto (?:the )?grid|naar (?:het )?net|\bb\d$|\b[ap]-(?!\w)|(?<!\w)-[ap]\b|{_obis('2')}",
     "import": r"import|bezug|bezogen|afname|offtake|prelev|preliev|soutir|pobran|pobor|prejet|uttag|purchas|"
     r"bought|\bfrom (?:the )?grid|grid (?:supply|consum|usage|draw)|van (?:het )?net|\be\d$|\b[ap]\+|"
     rf"\+[ap]\b|{_obis('1')}",
