@@ -142,6 +142,14 @@ class SubproblemDispatcher(Dispatcher):
             np.array(cuts), real, is_exact, max(shortfalls) / load_kwh, penalty * float(weights @ shortfalls)
         )
 
+    def feasibility_cuts(self, point: Floats) -> Floats:
+        """A cut for each period whose limits the point's sizes miss at any cost."""
+        price, free = self.problem.typical_price, np.zeros(len(point))
+        cuts = np.array(
+            [self.solve(sub, point, free, price, tidy=False).cut for sub, _ in self._priced(free)]
+        )
+        return np.asarray(cuts[cuts @ point > CLOSE_ENOUGH * price * self.problem.inputs.load_kwh])
+
     def flows(self, sizes: Sizes) -> Iterator[Flows]:
         problem, point, (cost, energy) = self.problem, self.model.point_of(sizes), self.model.objective
         if not problem.is_ratio:

@@ -16,7 +16,7 @@ from sizing.lp.highs import Lp
 from sizing.lp.rows import Columns
 from sizing.scenario.arrays import Floats
 
-_EXACT, _MOST_PASSES, _GROWTH = 2e-11, 200, 8.0
+_EXACT, _MOST_PASSES = 2e-11, 200
 _Dispatch = TypeVar("_Dispatch")
 
 
@@ -58,19 +58,12 @@ def best_blend(
             Columns.of([-math.inf] + [0] * count, [math.inf, *penalties], [price * amount] + [price] * count)
         )
         lp.add(np.array([[-last.cost, 1.0, *-last.excess]]))
-        # Far larger multipliers than those tried would only cost precision.
-        caps = (
-            np.max([_GROWTH * column.multipliers for column in columns], axis=0)
-            .clip(price)
-            .clip(0, penalties)
-        )
-        lp.hold(np.arange(2, 2 + count), np.zeros(count), caps)
         if (point := lp.minimise(-np.eye(1, 2 + count, 1)[0]).point) is None:
             break
-        proposed = np.where(point[2:] > caps * (1 - 1e-12), caps, point[2:].clip(0))
-        is_tried = any(np.allclose(proposed, column.multipliers, 1e-13, 0) for column in columns)
+        proposed = np.where(point[2:] > penalties * (1 - 1e-12), penalties, point[2:].clip(0))
+        is_tried = any((abs(proposed - column.multipliers) <= 1e-13 * proposed).all() for column in columns)
         is_proven = point[1] - best.bound <= _EXACT * (abs(best.bound) + (price + proposed.sum()) * amount)
-        if is_tried or (is_proven and not ((proposed == caps) & (caps < penalties)).any()):
+        if is_tried or is_proven:
             shares = lp.multipliers().clip(0)
             return best, [
                 (share / shares.sum(), c) for share, c in zip(shares, columns, strict=True) if share

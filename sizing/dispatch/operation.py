@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sizing.components.base import Sizes
-from sizing.components.building import Flows, named
+from sizing.components.building import Flows
 from sizing.components.grid import Bill
 from sizing.model.problem import Problem
 from sizing.scenario.arrays import Floats
@@ -56,7 +56,10 @@ class Operation:
             for asset in problem.renewables
         }
         by_asset = {a.key: yearly_kwh.get(a.flow_key(a.ENERGY), none) for a in problem.space.assets} | made
-        totals = {f"{name}h": sum(named(yearly_kwh, name), none) for name in FLOWS if name.endswith("_kw")}
+        totals = {f"{name}h": none for name in FLOWS if name.endswith("_kw")}
+        for key, kwh in yearly_kwh.items():
+            if (name := f"{key.rpartition('.')[2]}h") in totals:
+                totals[name] = totals[name] + kwh
         totals["unmet_kwh"] = _beyond_rounding(totals["unmet_kwh"], load_kwh)
         return cls(load_kwh, by_asset, sum(made.values(), none), bills=None, extra_cost=0.0, **totals)
 

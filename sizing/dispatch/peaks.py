@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from sizing.dispatch import price_kernel as kernel
-from sizing.dispatch.price_pass import Market, Pass, UnsettledError, cheapest_pass
+from sizing.dispatch.price_pass import Market, Pass, UnsettledError
 from sizing.lp.highs import Lp
 from sizing.lp.rows import Columns
 from sizing.scenario.arrays import Floats
@@ -49,11 +49,11 @@ class PeakSearch:
         self._is_new = True
 
     def cheapest(
-        self, market: Market, capacities: Floats, rate: float, start_kw: Floats, check: Callable[[], None]
+        self, market: Market, capacities: Floats, rate: float, start_kw: Floats, run: Callable[[Market], Pass]
     ) -> tuple[Pass, Floats]:
         """A pass whose cost and one row of duals include the demand charge, and its peaks.
 
-        `capacities` follows the columns of the duals. `check` is called before each pass.
+        `capacities` follows the columns of the duals. `run` makes one pass.
         """
         lp, best, last = self._lp, None, np.empty(0)
         limit_kw, months = market.caps_kw[0, 0], len(self._peaks)
@@ -68,7 +68,6 @@ class PeakSearch:
                 ):
                     duals = np.append(bound, lp.reduced_costs(self._held))[None] * rate
                     return replace(best[0], duals=duals), best[1]
-            check()
             # The LP is unbounded until some trial has been above each month's best peak.
             fallback_kw = (
                 start_kw if self._is_new else np.full(months, 2 * (market.load_kw.max() + market.power_kw))
@@ -77,7 +76,7 @@ class PeakSearch:
                 (fallback_kw if point is None else point[self._peaks]).clip(0, limit_kw),
                 False,
             )
-            found = self._try(market, capacities, rate, peaks_kw, point)
+            found = self._try(run, market, capacities, rate, peaks_kw, point)
             best, last = (
                 found if best is None or found[0].cost < best[0].cost else best,
                 np.empty(0) if point is None else point,
@@ -85,11 +84,17 @@ class PeakSearch:
         raise UnsettledError
 
     def _try(
-        self, market: Market, capacities: Floats, rate: float, peaks_kw: Floats, point: Floats | None
+        self,
+        run: Callable[[Market], Pass],
+        market: Market,
+        capacities: Floats,
+        rate: float,
+        peaks_kw: Floats,
+        point: Floats | None,
     ) -> tuple[Pass, Floats]:
         # Power above the trial peak is one more supply, at the whole month's charge for each kW.
         below_kw = peaks_kw[market.month]
-        found = cheapest_pass(
+        found = run(
             replace(
                 market,
                 prices=np.vstack([market.prices, market.prices[0] + rate]),

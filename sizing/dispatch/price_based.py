@@ -60,7 +60,6 @@ class PriceBased(LpDispatcher):
             prices = prices - _OWN_ENERGY_FIRST * problem.typical_price * own_supply
 
         def run(multipliers: Floats) -> Column[tuple[Flows, Floats, Floats]]:
-            self.require_time()
             found = self._cheapest(reading, point, prices + multipliers @ limits)
             return Column(found, multipliers, float(prices @ found[1]), limits @ found[1])
 
@@ -73,16 +72,18 @@ class PriceBased(LpDispatcher):
             return super().solve(sub, point, prices, penalty, tidy)
         self.memory["multipliers", len(limits)] = best.multipliers
 
+        shares, found = np.array([share for share, _ in blend]), [column.dispatch for _, column in blend]
+
         def flows() -> Flows:
             return {
-                key: sum(share * each.dispatch[0][key] for share, each in blend) for key in sub.steps.flows
+                key: np.einsum("i,ij", shares, [own[key] for own, *_ in found]) for key in sub.steps.flows
             }
 
-        return Answer(best.dispatch[2], sum(share * each.dispatch[1] for share, each in blend), flows)
+        return Answer(best.dispatch[2], shares @ [real for _, real, _ in found], flows)
 
     def _seconds_a_step(self) -> float:
         sub = self.model.subproblem(0)
-        return 2e-7 * 4 ** len(sub.limits[0]) * (6 if "monthly_peak" in sub.rows else 1)
+        return 2e-7 * 4.0 ** len(sub.limits[0]) * (6 if "monthly_peak" in sub.rows else 1)
 
     def _cheapest(self, reading: "_Reading", point: Floats, prices: Floats) -> tuple[Flows, Floats, Floats]:
         """At these prices for the totals: the flows, the point with their totals, and the cut."""
@@ -103,7 +104,7 @@ class PriceBased(LpDispatcher):
         market = replace(
             market, prices=supply_prices, export_price=sell, wear=costs[key("discharge_kw")] + shift
         )
-        found = self._with_peaks(market, reading, rate) if rate else cheapest_pass(market)
+        found = self._with_peaks(market, reading, rate) if rate else self._pass(market)
 
         duals = found.duals.sum(axis=0)
         cut = duals[1:] @ reading.capacities - own
@@ -115,8 +116,12 @@ class PriceBased(LpDispatcher):
         real = point.copy()
         for column, (weights, per_peak) in reading.totals.items():
             real[column] = sum(weighted_sum(flows[flow], weight) for flow, weight in weights.items())
-            real[column] += per_peak and per_peak * self.memory["peaks"].sum()
+            real[column] += rate and per_peak * self.memory["peaks"].sum()
         return flows, real, cut
+
+    def _pass(self, market: Market) -> Pass:
+        self.require_time()
+        return cheapest_pass(market, self.memory)
 
     def _with_peaks(self, market: Market, reading: "_Reading", rate: float) -> Pass:
         from sizing.dispatch.peaks import PeakSearch
@@ -130,9 +135,7 @@ class PriceBased(LpDispatcher):
         if len(searches) > _KEPT_SEARCHES:
             del searches[next(iter(searches))]
         start_kw = self.memory.get("peaks", np.full(market.month.max() + 1, market.load_kw.max()))
-        found, self.memory["peaks"] = search.cheapest(
-            market, reading.values, rate, start_kw, self.require_time
-        )
+        found, self.memory["peaks"] = search.cheapest(market, reading.values, rate, start_kw, self._pass)
         return found
 
 

@@ -20,9 +20,15 @@ from sizing.scenario.arrays import Floats
 DIRECT, CHARGE, DISCHARGE, STORED, EXPORT, VALUE, SUPPLIES = range(7)
 # The columns of `duals`. After them come each supply's capacity, and then each source's kW.
 BOUND, BY_USABLE, BY_POWER, BY_OTHERS = range(4)
+_SHORT = 12  # offers in a list that is quicker to walk than to bisect
 _OUTPUT = -1  # in the merit order, where a supply has its number
 
 Places = NDArray[np.int64]
+
+
+def workspace(steps: int, supplies: int) -> tuple[int, int]:
+    """The shape of `work`. It is kept between passes, since fresh memory costs a third of a pass."""
+    return 8, (supplies + 3) * steps
 
 
 def _merit_order(
@@ -33,10 +39,12 @@ def _merit_order(
     prices: Floats,
     caps: Floats,
     charges: Places,
+    work: Floats,
 ) -> tuple[Floats, Floats, NDArray[np.int8]]:
     """Step x rank: each block of power's price, cheapest first; the kW up to its end; and its owner."""
     shape = (len(load), len(prices) + 2)
-    price, end, owner = np.empty(shape), np.empty(shape), np.empty(shape, np.int8)
+    price, end = work[0, : shape[0] * shape[1]].reshape(shape), work[1, : shape[0] * shape[1]].reshape(shape)
+    owner = np.empty(shape, np.int8)
     for t in range(len(load)):
         sold = min(output[t], most_sold) if sell[t] > 0 else 0.0
         price[t, 0], end[t, 0], owner[t, 0] = 0.0, output[t] - sold, _OUTPUT
@@ -58,16 +66,24 @@ def _merit_order(
 
 
 def _sweep(
-    load: Floats, price: Floats, end: Floats, store: Floats, first: int, count: int
+    load: Floats, price: Floats, end: Floats, store: Floats, first: int, count: int, work: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """The change in store, its level, and the value of a stored kWh, over steps that start and end empty."""
     usable, power, into, out_of, kept, wear = store[0], store[1], store[2], store[3], store[4], store[5]
     # `amounts` is in the kWh of the offer's own step, and `lengths` x `scale` in today's.
-    most = (price.shape[1] + 1) * count
-    costs, lengths, amounts = np.empty(most), np.empty(most), np.empty(most)
-    queue, made_in, head, tail, made = np.empty(most, np.int32), np.empty(most, np.int32), 0, 0, 0
-    change, floor, ceiling = np.zeros(count), np.zeros(count), np.full(count, math.inf)
+    costs, lengths, amounts, whole = work[2], work[3], work[4], work[5].view(np.int32)
+    queue, made_in, head, tail, made = whole[: len(costs)], whole[len(costs) :], 0, 0, 0
+    change, floor, ceiling = work[6, :count], work[6, count : 2 * count], work[6, 2 * count : 3 * count]
+    change[:], floor[:], ceiling[:] = 0.0, 0.0, math.inf
     waiting, scale, t = 0.0, 1.0, first % len(load)  # self-discharge shrinks all offers by one `scale`
+    per_into, per_out_of = 1 / into, 1 / out_of
+    best_gain = 0.0  # no dearer offer to charge is ever taken up
+    for each in range(len(load)):
+        rank = 0
+        while rank < price.shape[1] - 1 and end[each, rank] < load[each]:
+            rank += 1
+        best_gain = max(best_gain, (price[each, rank] - wear) * per_out_of)
+    rounding = 1e-13 * (usable + power * out_of)  # must not let a dear offer set the value
     for step in range(count):
         scale, waiting = scale * kept, waiting * kept
         if scale < 1e-6:
@@ -81,22 +97,25 @@ def _sweep(
         while rank < price.shape[1] and start < load[t] + power:
             is_discharge = start < load[t]
             stop = min(end[t, rank], load[t] if is_discharge else load[t] + power)
-            cost = (price[t, rank] - wear) / out_of if is_discharge else price[t, rank] / into
+            cost = (price[t, rank] - wear) * per_out_of if is_discharge else price[t, rank] * per_into
             amount = (stop - start) * (out_of if is_discharge else into)
             start, rank = max(start, stop), rank + (stop == end[t, rank])
-            if amount <= 0 or (is_discharge and cost <= 0):
+            if amount <= 0 or (cost <= 0 if is_discharge else cost > best_gain):
                 continue
             owed, waiting, cost = owed + amount * is_discharge, waiting + amount, cost * scale
             costs[made], lengths[made], amounts[made], made_in[made] = cost, amount * per_scale, amount, step
-            low, high = head, tail  # ahead of its equals, so that energy is held no longer than need be
+            # Ahead of its equals, so that energy is held no longer than need be.
+            low, high = head if tail - head > _SHORT else tail, tail
             while low < high:
                 middle = (low + high) >> 1
                 low, high = (middle + 1, high) if costs[queue[middle]] < cost else (low, middle)
             for place in range(tail, low, -1):
                 queue[np.uint64(place)] = queue[np.uint64(place - 1)]  # unsigned, to compile to a block move
+            while low > head and costs[queue[low - 1]] >= cost:
+                queue[low], low = queue[low - 1], low - 1
             queue[low], made, tail = made, made + 1, tail + 1
         change[step], waiting = change[step] - owed, waiting - owed
-        while owed > 0 and head < tail:
+        while owed > rounding and head < tail:
             offer = queue[head]
             length, floor[step] = lengths[offer] * scale, costs[offer] * per_scale
             part = 1.0 if owed >= length else owed / length
@@ -104,20 +123,32 @@ def _sweep(
             owed, head = owed - length, head + (part == 1)
             lengths[offer], amounts[offer] = lengths[offer] * (1 - part), amounts[offer] * (1 - part)
         excess, waiting = waiting - usable, min(waiting, usable)
-        while excess > 0 and head < tail:
+        while excess > rounding and head < tail:
             offer = queue[tail - 1]
             length, ceiling[step] = lengths[offer] * scale, costs[offer] * per_scale
             part = 1.0 if excess >= length else excess / length
             excess, tail = excess - length, tail - (part == 1)
             lengths[offer], amounts[offer] = lengths[offer] * (1 - part), amounts[offer] * (1 - part)
         waiting, t = waiting if head < tail else 0.0, t + 1 if t + 1 < len(load) else 0
-    stored, value, level, later = np.empty(count), np.empty(count), 0.0, 0.0
+    stored, value, level, later = work[7, :count], work[7, count : 2 * count], 0.0, 0.0
     for step in range(count):
-        level = stored[step] = min(max(kept * level + change[step], 0.0), usable)
+        level = kept * level + change[step]
+        level = stored[step] = min(level, usable) if level > rounding else 0.0
     for _ in range(2):  # the second time round, the last step leads into the first
         for step in range(count - 1, -1, -1):
             later = value[step] = max(min(kept * later, ceiling[step]), floor[step])
     return change, stored, value
+
+
+def _after_empty(stored: Floats, value: Floats) -> int:
+    """Away from both ends of a sweep: the step after the lowest level, where energy is then worth least."""
+    best = len(stored) // 4
+    for step in range(best, len(stored) * 3 // 4):
+        if stored[step] < stored[best] or (
+            stored[step] == stored[best] and value[step + 1] < value[best + 1]
+        ):
+            best = step
+    return best + 1
 
 
 def _run(
@@ -131,22 +162,27 @@ def _run(
     charges: Places,
     store: Floats,
     month: Places,
-    margin: int,
+    first: int,
+    laps: int,
+    work: Floats,
     flows: Floats,
     duals: Floats,
-) -> float:
+) -> tuple[float, int]:
     """Fill `flows` with one cycle, and add each step's bound and subgradient to its month's row of `duals`.
 
-    `store` is the usable kWh, the kW, the three `Storage.terms`, and the cost of a kW discharged. Returns the
-    cycle's cost, a sum of price x kW. It is above the bound if no empty step lay within `margin`.
+    `store` is the usable kWh, the kW, the three `Storage.terms`, and the cost of a kW discharged. Some best
+    cycle passes through empty. This one is empty before step `first`, or before the likeliest step that
+    a trial of `laps` laps finds. Returns its sum of price x kW, which is above the bound unless that guess
+    was right; and the next guess.
     """
     steps, ranks, supplies = len(load), len(prices) + 2, len(prices)
     usable, power, into, out_of, kept, wear = store[0], store[1], store[2], store[3], store[4], store[5]
-    price, end, owner = _merit_order(load, output, sell, most_sold, prices, caps, charges)
-    # Some best cycle passes through empty. Find such a step away from both ends of a trial, and start there.
-    trial = _sweep(load, price, end, store, 0, 3 * margin)[1]
-    t = (margin + int(trial[margin : 2 * margin].argmin()) + 1) % steps
-    change, stored, value = _sweep(load, price, end, store, t, steps)
+    price, end, owner = _merit_order(load, output, sell, most_sold, prices, caps, charges, work)
+    if laps:
+        _, stored, value = _sweep(load, price, end, store, first, laps * steps, work)
+        first = (first + _after_empty(stored, value)) % steps
+    change, stored, value = _sweep(load, price, end, store, first, steps, work)
+    t = first
     cost = 0.0
     for step in range(steps):
         taken, given = max(change[step], 0.0) / into, min(max(-change[step], 0.0) / out_of, load[t])
@@ -199,7 +235,7 @@ def _run(
         for source in range(len(yields)):
             duals[row, BY_OTHERS + supplies + source] -= output_price * yields[source, t]
         t = t + 1 if t + 1 < steps else 0
-    return cost
+    return cost, (first + _after_empty(stored, value)) % steps
 
 
 run = compiled(
@@ -216,8 +252,10 @@ run = compiled(
         SERIES,
         PLACES,
         WHOLE,
-        *[NUMBER[:, ::1]] * 2,
+        WHOLE,
+        *[NUMBER[:, ::1]] * 3,
     ),
     _merit_order,
     _sweep,
+    _after_empty,
 )

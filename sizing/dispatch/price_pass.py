@@ -1,6 +1,7 @@
 """One pass of the price-based dispatch, accepted only where its own lower bound proves it exact."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -42,8 +43,8 @@ class Pass:
     duals: Floats
 
 
-def cheapest_pass(market: Market) -> Pass:
-    """`price_kernel` names the rows of the flows and the columns of the duals."""
+def cheapest_pass(market: Market, memory: dict[Any, Any]) -> Pass:
+    """`price_kernel` names the rows of the flows and the columns of the duals. `memory` keeps a good start."""
     from sizing.dispatch import price_kernel as kernel
 
     m, steps, supplies = market, len(market.load_kw), len(market.prices)
@@ -61,14 +62,17 @@ def cheapest_pass(market: Market) -> Pass:
         m.caps_kw,
         m.charges,
     )
-    # The start is soon forgotten, unless the store holds weeks of load.
-    for margin in (steps // 64 + 2, steps, 3 * steps):
+    for laps in (0, 0, 0, 3, 9):  # a lap soon forgets its start, unless the store holds weeks of load
         duals = np.zeros((m.month.max() + 1, kernel.BY_OTHERS + supplies + len(m.yields)))
-        cost, bound = kernel.run(*series, store, m.month, margin, flows, duals), duals[:, kernel.BOUND].sum()
-        if cost - bound <= _EXACT * abs(bound) or cost - bound <= _EXACT * (
-            abs(bound) + _turnover(m, flows[kernel.VALUE])
-        ):
+        shape = kernel.workspace(steps * (laps or 1), supplies)
+        work = memory[shape] = memory[shape] if shape in memory else np.empty(shape)
+        start = memory.get("first step", 0)
+        cost, next_guess = kernel.run(*series, store, m.month, start, laps, work, flows, duals)
+        bound = duals[:, kernel.BOUND].sum()
+        gap = cost - bound - _EXACT * abs(bound)
+        if gap <= 0 or gap <= _EXACT * _turnover(m, flows[kernel.VALUE]):
             return Pass(flows, cost, duals)
+        memory["first step"] = next_guess
     raise UnsettledError
 
 

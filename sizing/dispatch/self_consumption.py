@@ -162,9 +162,9 @@ class SelfConsumption(Dispatcher):
 
     def try_point(self, point: Floats, penalty: float) -> Trial:
         (direct, discharge, _), sizes = self._columns, point[self.model.size_columns].clip(0)
-        most = self.most_delivered(sizes)
+        most, aged = self.most_delivered(sizes), self._aged(sizes)
         values = np.array([most.direct_kwh + most.discharge_kwh, most.direct_kwh])
-        intercepts = (values - (most.subgradients * self._aged(sizes)).sum(axis=2)).clip(0)
+        intercepts = (values - (most.subgradients * aged).sum(axis=2)).clip(0)
         aged_cuts = np.concatenate([intercepts[..., None], most.subgradients], axis=2)
         if self.pool:
             self.pool.of(self.problem).append(aged_cuts[:, 0])
@@ -216,19 +216,22 @@ class SelfConsumption(Dispatcher):
         """A vector that is 0 for each other total. At flat prices, a year's flows decide even the bill."""
         problem, model, found = self.problem, self.model, {}
         for period, own in enumerate(zip(*self._columns[:2], strict=True)):
-            sub, (one, direct, discharge) = model.subproblem(period), np.eye(model.master.width)[[0, *own]]
-            if others := {column: rows for column, rows in sub.totals.items() if column not in own}:
-                surplus = model.master.vector(model.pyomo.production_kwh[period]) - direct
+            sub, vector = model.subproblem(period), model.master.vector
+            others = {column: rows for column, rows in sub.totals.items() if column not in own}
+            for column, rows in others.items():
+                one, direct, discharge, total = (
+                    np.eye(1, model.master.width, at)[0] for at in (0, *own, column)
+                )
+                surplus = vector(model.pyomo.production_kwh[period]) - direct
+                surplus -= discharge / problem.batteries[0].storage.round_trip
                 yearly = {
                     "import_kw": problem.inputs.load_kwh * one - direct - discharge,
-                    "export_kw": (surplus - discharge / problem.batteries[0].storage.round_trip)
-                    * (_export_price(problem)[0] > 0),
+                    "export_kw": surplus * (_export_price(problem)[0] > 0),
                 }
-                for column, rows in others.items():
-                    found[column] = np.eye(1, len(one), column)[0] + sum(
-                        float(np.mean(weights)) / problem.inputs.hours_a_year_per_step * yearly.get(key, 0.0)
-                        for key, weights in sub.weights(rows).items()
-                    )
+                found[column] = total + sum(
+                    float(np.mean(weights)) / problem.inputs.hours_a_year_per_step * yearly.get(key, 0.0)
+                    for key, weights in sub.weights(rows).items()
+                )
         return found
 
     @cached_property
@@ -249,7 +252,7 @@ class SelfConsumption(Dispatcher):
         )
 
     def _aged(self, sizes: Sizes | Floats) -> Floats:
-        return np.asarray(self._ageing * np.asarray(sizes)[self._places])
+        return np.multiply(self._ageing, [sizes[place] for place in self._places])
 
     def _run(self, designs: Floats, trace: Floats) -> Floats:
         inputs = self.problem.inputs

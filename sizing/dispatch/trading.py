@@ -55,13 +55,14 @@ class Trader:
         storage, bias, none = self.storage, _IDLE_BIAS * self._mean_price, np.zeros_like(self.prices)
         supply = (self.prices[None].copy(), none[None] + math.inf, np.ones(1, dtype=np.int64))
         store = (storage.depth_of_discharge * self.duration_hours, 1.0, storage.terms)
+        memory: dict[str, int] = {}
         most_hours = min(most_hours, len(none) * self._hours_per_step)
 
         def run(toll: Floats) -> Column[Trade]:
             market = Market(
                 none + 1, none[None], none, none, 0.0, *supply, *store, bias + toll[0], none.astype(np.int64)
             )
-            flows = cheapest_pass(market).flows
+            flows = cheapest_pass(market, memory).flows
             trade = self._trade(flows[kernel.SUPPLIES + 1], flows[kernel.DISCHARGE])
             hours = trade.discharge_hours
             return Column(trade, toll, bias * hours - trade.earned, np.array([hours - most_hours]))

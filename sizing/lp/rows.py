@@ -45,6 +45,8 @@ class Term:
 
     def entries(self, count: int) -> tuple[Indices, Indices, Floats]:
         """Row, column and value of each coefficient, among `count` rows."""
+        if self.at is not None and self.rows is not None and isinstance(self.values, np.ndarray):
+            return self.rows, self.span.start + self.at, self.values
         at = np.arange(self.span.stop - self.span.start) if self.at is None else self.at
         rows, columns, values = np.broadcast_arrays(
             np.arange(count) if self.rows is None else self.rows, self.span.start + at, self.values
@@ -105,10 +107,10 @@ class Rows:
 
     def entries(self) -> tuple[Indices, Indices, Floats]:
         """Row, column and value of every coefficient, in order of the rows, with none repeated."""
+        if len(self.terms) == 1:
+            return self.terms[0].entries(self.count)
         rows, columns, values = (
             np.concatenate(parts) for parts in zip(*(t.entries(self.count) for t in self.terms), strict=True)
         )
-        if len(self.terms) == 1:
-            return rows, columns, values
         places, which = np.unique(rows << 32 | columns, return_inverse=True)
         return places >> 32, places & 0xFFFFFFFF, np.bincount(which, values).astype(float, copy=False)

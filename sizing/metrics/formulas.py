@@ -18,16 +18,12 @@ from sizing.scenario.arrays import Floats
 
 def present_value(yearly: ArrayLike, discount_rate: float) -> float:
     """The sum of value / (1 + r)^t over the years t = 0, 1, ..."""
-    (values,) = _by_year(yearly)
-    if not (_finite(discount_rate) and -1 < discount_rate < 1):
-        raise InputError(f"discount_rate is {discount_rate!r}. Give a fraction, such as 0.05 for 5 %.")
-    return float(values @ discount_factors(discount_rate, len(values) - 1))
+    return _present_values(discount_rate, yearly)[0]
 
 
 def lcoe(costs: ArrayLike, energy_kwh: ArrayLike, discount_rate: float) -> float | None:
     """Discounted cost over discounted energy (Lai Eqs 2 and 4)."""
-    costs, energy_kwh = _by_year(costs, energy_kwh)
-    return ratio(present_value(costs, discount_rate), present_value(energy_kwh, discount_rate))
+    return ratio(*_present_values(discount_rate, costs, energy_kwh))
 
 
 def lcoe_annuitized(costs: ArrayLike, energy_kwh: ArrayLike, discount_rate: float) -> float | None:
@@ -117,8 +113,16 @@ def ratio(numerator: float, denominator: float) -> float | None:
     return numerator / denominator if denominator > 0 else None
 
 
+def _present_values(discount_rate: float, *sequences: ArrayLike) -> list[float]:
+    arrays = _by_year(*sequences)
+    if not (_finite(discount_rate) and -1 < discount_rate < 1):
+        raise InputError(f"discount_rate is {discount_rate!r}. Give a fraction, such as 0.05 for 5 %.")
+    factors = discount_factors(discount_rate, len(arrays[0]) - 1)
+    return [float(factors.dot(array)) for array in arrays]
+
+
 def _finite(*values: object) -> bool:
-    return all(isinstance(value, Real) and math.isfinite(value) for value in values)
+    return all(isinstance(value, (float, Real)) and math.isfinite(value) for value in values)
 
 
 def _by_year(*sequences: ArrayLike) -> list[Floats]:
@@ -131,7 +135,7 @@ def _by_year(*sequences: ArrayLike) -> list[Floats]:
             array.ndim != 1
             or not array.size
             or array.shape != arrays[0].shape
-            or not np.isfinite(array).all()
+            or not math.isfinite(sum(array.tolist()))
         ):
             raise InputError(
                 "Give sequences of equal length, with one finite number for each year from year 0."

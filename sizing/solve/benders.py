@@ -2,8 +2,8 @@
 
 The master problem is the model without its dispatch. Each trial point is dispatched exactly, which gives a
 value and a subgradient, and so a cut. The master with the cuts so far is a relaxation, so its optimum is a
-proven lower bound. A trial that misses a target pays a penalty, which keeps every cut valid, and is raised
-until the optimum misses nothing.
+proven lower bound. A trial that misses a target pays a penalty, which keeps every cut valid. If the optimum
+still misses one, it gets a feasibility cut, or where it could meet the target, a higher penalty.
 """
 
 import math
@@ -76,6 +76,7 @@ class Benders:
         self.lp = Lp(self.program.columns, rows, is_ratio=model.problem.is_ratio)
         self.lp.add(dispatcher.first_cuts())
         self.allowed_shortfall = 4 * CLOSE_ENOUGH  # as a share of the load
+        self._doubts_feasibility = False
         self._penalty, self._region, self._first = PENALTIES[0], None, None
         if isinstance(dispatcher, SubproblemDispatcher):  # the other takes microseconds, and needs no penalty
             self._first = centre = space.largest(space.smallest(start or space.each("typical")))
@@ -119,15 +120,20 @@ class Benders:
                     region.radius *= 4
                     continue
                 trial = self.dispatcher.try_point(point, self._penalty)
-                is_exact, last = trial.is_exact or np.array_equal(point, last), point
+                is_repeated, last = np.array_equal(point, last), point
+                is_exact = trial.is_exact or is_repeated
                 is_feasible = trial.shortfall <= self.allowed_shortfall
                 self.lp.add(trial.cuts)
-                if is_exact and point is relaxed.point:
-                    if is_feasible or not region:
-                        return Solution("optimal", trial.real, bound)
+                is_settled = is_exact and point is relaxed.point
+                if is_settled and (is_feasible or not region):
+                    return Solution("optimal", trial.real, bound)
+                self._doubts_feasibility |= is_settled
+                is_cut_off = self._doubts_feasibility and not is_feasible and self._cut_off(point)
+                if is_settled:
                     if self._penalty > _LAST_PENALTY:
                         return Solution("infeasible")
-                    self._penalty, centre_value, last = 10 * self._penalty, math.inf, np.empty(0)
+                    self._penalty *= 1 if is_cut_off and not is_repeated else 10
+                    centre_value, last = math.inf, point if is_cut_off else np.empty(0)
                 elif is_own:
                     reached = value(trial.real, trial.penalty_cost)
                     if is_feasible and value(trial.real) < best_value:
@@ -139,3 +145,8 @@ class Benders:
         except OutOfTimeError:
             return Solution("time_limit", best, bound)
         raise SolverError("The Benders cuts did not settle. Set solver.method: full.")
+
+    def _cut_off(self, point: Floats) -> bool:
+        """Whether no dispatch at all meets the limits, in which case feasibility cuts now say so."""
+        assert isinstance(self.dispatcher, SubproblemDispatcher)
+        return bool(self.lp.add(self.dispatcher.feasibility_cuts(point)))
