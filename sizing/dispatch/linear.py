@@ -12,7 +12,7 @@ from sizing.dispatch.operation import Operation, operation_of
 from sizing.errors import SolverError
 from sizing.lp.highs import LARGE_TOLERANCE, Lp
 from sizing.lp.program import Program
-from sizing.lp.rows import Columns, Rows, Term
+from sizing.lp.rows import Columns
 from sizing.model.compiled import Model, Subproblem, require_lp_size
 from sizing.model.extension import Extension
 from sizing.scenario.arrays import Floats
@@ -32,56 +32,62 @@ _TIE_BREAKS = {
 class _Last:
     """The LP of the last solve, whose basis suits the next."""
 
-    sub: Subproblem | None = None
+    key: tuple[Subproblem, list[int]] | None = None
     lp: Lp | None = None
     storage: Floats = field(default_factory=lambda: np.zeros(1))
 
 
 class LpDispatcher(SubproblemDispatcher):
-    """The general path. It needs to know nothing of any component."""
+    """The general path. It needs to know nothing of any component.
+
+    A row over the whole year slows every simplex step. So the totals are replaced by their sums, and a limit
+    that the objective already works towards is left out.
+    """
 
     def solve(self, sub: Subproblem, point: Floats, prices: Floats, penalty: float, tidy: bool) -> Answer:
-        lp, model, (_, urgency) = self._lp_for(sub, point), sub.model, sub.limits
-        held = np.setdiff1d(np.arange(1, len(point)), list(sub.totals))
+        (limits, urgency), own, kept = sub.limits, list(sub.totals), []
+        for index, limit in enumerate(limits):
+            if len(limits) == 1 and not prices.any():
+                prices = np.isin(np.arange(len(limit)), own) * limit * self.problem.typical_price
+            if not limit @ prices > (1 - 1e-12) * np.linalg.norm(limit[own]) * np.linalg.norm(prices):
+                kept.append(index)
+        lp, held = self._lp_for(sub, kept, point), np.setdiff1d(np.arange(1, len(point)), own)
         lp.hold(held, point[held], point[held])
-        objective = np.concatenate([prices, np.zeros(sub.program.width - len(prices)), penalty * urgency])
+        objective = np.append(sub.in_flows(prices), penalty * urgency[kept])
         if tidy:
-            objective[: sub.program.width] += _tie_breaks(model, sub.program, [sub.steps.period])
+            objective[: sub.program.width] += _tie_breaks(sub.model, sub.program, [sub.steps.period])
         found = lp.minimise(objective, deadline=self.deadline)
         if found.status == "time_limit":
             raise OutOfTimeError
         if (best := found.point) is None:
             raise SolverError("HiGHS could not dispatch a design. Check for prices or sizes of extreme size.")
-        cut = -prices
+        cut, flows = -prices, sub.model.flows_at(sub.program, best, sub.steps.period)
         cut[held] = lp.reduced_costs(held)
         cut[0] = objective @ best - cut[held] @ point[held]
-        return Answer(cut, best[: len(point)], lambda: model.flows_at(sub.program, best, sub.steps.period))
+        return Answer(cut, sub.completed(point, flows)[: len(point)], lambda: flows)
 
     def _seconds_a_step(self) -> float:
         return 7e-6 * len(self.problem.batteries)
 
-    def _lp_for(self, sub: Subproblem, point: Floats) -> Lp:
+    def _lp_for(self, sub: Subproblem, kept: list[int], point: Floats) -> Lp:
         last: _Last = self.memory.setdefault(_Last, _Last())
-        inputs, space = self.problem.inputs, self.problem.space
+        inputs, space, count = self.problem.inputs, self.problem.space, len(kept)
+        if last.lp is None or last.key != (sub, kept):
+            require_lp_size(self.problem)
+            columns = replace(sub.program.columns, integer=np.zeros(sub.program.width, dtype=bool))
+            columns += Columns(
+                *np.outer([0, math.inf, inputs.load_kwh], np.ones(count)), np.zeros(count, bool)
+            )
+            rows = [each for each in sub.rows.values() if not any(each is own for own in sub.totals.values())]
+            step_cost = self.problem.typical_price * inputs.load_kwh / len(inputs.load_kw)
+            lp = Lp(columns, rows, LARGE_TOLERANCE, cost_unit=step_cost)
+            for limit, slack in zip(sub.limits[0][kept], np.eye(count), strict=True):
+                lp.add(np.append(sub.in_flows(limit), -slack)[None])
+            lp.start_from(last.lp if last.key and last.key[1] == kept else None)
+            last.key, last.lp = (sub, kept), lp
+        # A basis for a far larger or smaller battery is much slower to mend than none at all.
         sizes = point[sub.model.size_columns]
         storage = np.concatenate([sizes[space.slices[battery.key]] for battery in self.problem.batteries])
-        if last.lp is None or last.sub is not sub:
-            require_lp_size(self.problem)
-            limits, width = sub.limits[0], sub.program.width
-            count, columns = len(limits), sub.program.columns
-            slack = Columns(
-                np.zeros(count),
-                np.full(count, math.inf),
-                np.full(count, inputs.load_kwh),
-                np.zeros(count, bool),
-            )
-            elastic = Rows(count, [*Rows.of(limits).terms, Term(slice(width, width + count), -1.0)])
-            step_cost = self.problem.typical_price * inputs.load_kwh / len(inputs.load_kw)
-            columns = replace(columns, integer=np.zeros(width, dtype=bool)) + slack
-            lp = Lp(columns, [*sub.rows.values(), elastic], LARGE_TOLERANCE, cost_unit=step_cost)
-            lp.start_from(last.lp)
-            last.sub, last.lp = sub, lp
-        # A basis for a far larger or smaller battery is much slower to mend than none at all.
         if (storage > _FAR * last.storage).any() or (_FAR * storage < last.storage).any():
             last.lp.start_from(None)
         last.storage = storage

@@ -205,15 +205,22 @@ class Lp:
         )
 
     def _run_without_stalling(self) -> None:
-        """A restarted simplex can stall among equal dispatches; the interior point method cannot."""
+        """Simplex can stall among equal dispatches, above all when restarted. Interior point cannot."""
         highs = self._highs
         if self._cost_unit:
             for_each_row = _WARM_PIVOTS if self._is_warm else _COLD_PIVOTS
             pivots = int(for_each_row * (highs.getNumRow() + _SPARE_ROWS))
             highs.setOptionValue("simplex_iteration_limit", pivots)
         run_interruptibly(highs)
-        self._is_warm = True
-        if highs.getModelStatus() == _Highs.kIterationLimit:
+        is_stalled, was_warm, self._is_warm = (
+            highs.getModelStatus() == _Highs.kIterationLimit,
+            self._is_warm,
+            True,
+        )
+        if is_stalled and was_warm:
+            self.start_from(None)
+            self._run_without_stalling()
+        elif is_stalled:
             _, solver = highs.getOptionValue("solver")
             highs.clearSolver()
             highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)

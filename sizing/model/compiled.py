@@ -156,6 +156,14 @@ class Subproblem:
         keys = {self.program.span(flow).start: key for key, flow in self.steps.flows.items()}
         return {keys[t.span.start]: t.values for t in rows.terms if t.span.start in keys and t.at is None}
 
+    def in_flows(self, vector: Floats) -> Floats:
+        """A vector of the master, with each of the period's totals replaced by what it is the sum of."""
+        replaced = np.pad(vector, (0, self.program.width - len(vector)))
+        for column, rows in self.totals.items():
+            for _, columns, values in (term.entries(1) for term in rows.terms):
+                replaced[columns] -= vector[column] * values
+        return replaced
+
     def completed(self, master_point: Floats, flows: Flows) -> Floats:
         """The point that has these flows, and the peaks and totals that follow from them."""
         point = np.zeros(self.program.width)
