@@ -82,10 +82,12 @@ def test_each_way_to_import_upward_is_caught(own, source):
     assert any(points_up(own, name) for name in imports_in(source))
 
 
-def test_only_the_formulation_and_the_solver_know_pyomo():
+def test_results_and_all_above_them_know_no_pyomo():
     assert {layer_of(path) for path in MODULES for name in imports_of(path) if name.startswith("pyomo")} == {
-        "formulation",
-        "solve",
+        "lp",
+        "components",
+        "model",
+        "dispatch",
     }
 
 

@@ -9,13 +9,6 @@ import shlex
 
 import pyomo.core as pyo
 import pytest
-from sizing.formulation.dispatch import attach_dispatch
-from sizing.formulation.grid import add_flat_bill
-from sizing.formulation.model import sizing_model
-from support import ROOT, day_scenario
-
-import sizing
-from sizing.model.problem import Problem
 from sizing.results.summary import Metrics
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -84,12 +77,12 @@ def test_every_constraint_and_metric_is_documented():
         "charge_battery": True,
     }
     changes["generator"] = {"capex_per_kw": 1, "cost_per_kwh": 1, "lifetime_years": 1}
-    problem = Problem.of(day_scenario(changes))
-    model = sizing_model(problem)
-    attach_dispatch(model, problem)
-    add_flat_bill(model, problem, 1, 0)
+    changes |= {"project.max_upfront_cost": 1e6, "battery.fixed_cost": 1, "pv.fixed_cost": 1}
+    model = sizing.site_block(day_scenario(changes))
     wanted = {
-        "formulation.md": {constraint.local_name for constraint in model.component_objects(pyo.Constraint)},
+        "formulation.md": {
+            part.local_name for part in model.component_objects((pyo.Constraint, pyo.Expression))
+        },
         "metrics.md": {field.name for field in dataclasses.fields(Metrics)}
         | set(sizing.metrics.__all__) - {"lcoe"},
     }

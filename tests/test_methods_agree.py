@@ -4,15 +4,62 @@ import numpy as np
 import pytest
 
 import sizing
+from sizing.dispatch.choice import dispatcher_for
+from sizing.dispatch.linear import LpDispatcher
+from sizing.model.problem import Problem
+from sizing.scenario.assets import KINDS, assets_of
 from sizing.scenario.grid import Grid
-from sizing.scenario.sections import Battery, Generator, Project, Pv, Target
-from sizing.scenario.sources import PvSource
+from sizing.scenario.sections import Project, Renewable, Target
+from sizing.scenario.sources import Source
 
-RATIO_SEEDS, NPC_SEEDS = range(240), range(1000, 1300)
-UNBOUNDED_IN_WHOLE_UNITS = 10101
+RATIO_SEEDS, NPC_SEEDS, MIXED_SEEDS = range(160), range(1000, 1200), range(2000, 2140)
+UNBOUNDED_IN_WHOLE_UNITS, INFEASIBLE = 10101, (1054, 1255)
+SEEDS = sorted({*RATIO_SEEDS, *NPC_SEEDS, *MIXED_SEEDS, UNBOUNDED_IN_WHOLE_UNITS, *INFEASIBLE})
 
 
 def random_keys(seed):
+    return mixed_keys(seed) if 2000 <= seed < 10_000 else lone_keys(seed)
+
+
+def mixed_keys(seed):
+    """Lists of assets, each one a variation on the lone section, with fixed costs and a budget."""
+    random = np.random.default_rng(seed)
+    keys = lone_keys(seed + 10_000 if seed % 3 else seed)
+    load, is_npc = keys["load"]["series"], keys["objective"] == "npc"
+    keys["project"]["ageing"] = keys["project"]["ageing"].replace("scaled", "average")
+    lone = {
+        kind: keys.get("pv" if issubclass(section, Renewable) else kind) for kind, section in KINDS.items()
+    }
+    for kind, first in lone.items():
+        sections = []
+        for name in "abc"[
+            : random.integers(not is_npc and kind == "pv", 4 - (kind == "battery")) if first else 0
+        ]:
+            own = {
+                key: value
+                for key, value in first.items()
+                if random.random() < 0.6 or not key.startswith(("m", "u"))
+            }
+            own |= {
+                key: own[key] * random.uniform(0.7, 1.3)
+                for key in own
+                if key.startswith(("capex", "cost", "deg"))
+            }
+            own |= {"name": name, "lifetime_years": random.integers(2, 25)}
+            if "series" in own:
+                own["series"] = np.roll(own["series"], random.integers(-3, 4))
+            if "round_trip_efficiency" in own:
+                own["round_trip_efficiency"] *= random.uniform(0.7, 1)
+            if random.random() < 0.15:
+                own["fixed_cost"] = random.uniform(0, 3000) * load.mean()
+            sections.append(own)
+        keys[kind] = sections[0] if len(sections) == 1 and seed % 2 else sections or None
+    if random.random() < 0.25:
+        keys["project"]["max_upfront_cost"] = random.uniform(1e3, 2e4) * load.mean()
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def lone_keys(seed):
     random = np.random.default_rng(seed)
 
     def sometimes(chance, **keys):
@@ -112,9 +159,11 @@ def outcome(keys, method):
         return error
 
 
-@pytest.mark.parametrize("seed", [*RATIO_SEEDS, *NPC_SEEDS, UNBOUNDED_IN_WHOLE_UNITS])
-def test_both_methods_reach_one_optimum(seed):
+@pytest.mark.parametrize("seed", SEEDS)
+def test_both_methods_reach_one_optimum(seed, monkeypatch):
     keys = random_keys(seed)
+    if seed % 4 == 0:  # these LPs are too small to be given to the interior-point solver otherwise
+        monkeypatch.setattr("sizing.lp.highs._INTERIOR_FROM", 0)
     cuts, full = outcome(keys, "cuts"), outcome(keys, "full")
     assert type(cuts) is type(full)
     if isinstance(cuts, sizing.NoDesignError):
@@ -131,7 +180,7 @@ def test_both_methods_reach_one_optimum(seed):
     assert (rivals >= least - margin * abs(least) - rounding).all()
 
     steps, design = cuts.dispatch, cuts.design
-    noise_kw = 1e-7 * max(steps["load_kw"].max(), design.pv_kw)
+    noise_kw = 1e-7 * max(steps["load_kw"].max(), steps["production_kw"].max())
     served = steps[["direct_kw", "discharge_kw", "import_kw", "generator_kw", "unmet_kw"]].sum(axis=1)
     assert np.allclose(served, steps["load_kw"], rtol=0, atol=noise_kw)
     used = steps[["direct_kw", "charge_kw", "export_kw", "spilled_kw"]].sum(axis=1)
@@ -139,41 +188,58 @@ def test_both_methods_reach_one_optimum(seed):
     assert (
         steps[["charge_kw", "grid_charge_kw", "discharge_kw"]].sum(axis=1) <= design.battery_kw + noise_kw
     ).all()
-    battery, hours = cuts.scenario.battery, keys["load"]["step_minutes"] / 60
-    for _, period in steps.groupby("period") if battery else ():
+    hours = keys["load"]["step_minutes"] / 60
+    for key, battery in assets_of(cuts.scenario, "battery").items():
         root, kept = battery.round_trip_efficiency**0.5, (1 - battery.self_discharge_per_day) ** (hours / 24)
-        gained = hours * (
-            root * (period["charge_kw"] + period["grid_charge_kw"]) - period["discharge_kw"] / root
-        )
-        assert np.allclose(
-            period["stored_kwh"], np.roll(period["stored_kwh"], 1) * kept + gained, rtol=1e-7, atol=noise_kw
-        )
+        for _, period in steps.groupby("period"):
+            charge, bought, discharge, stored = (
+                period.get(f"{key}.{name}" if "." in key else name, 0)
+                for name in ("charge_kw", "grid_charge_kw", "discharge_kw", "stored_kwh")
+            )
+            gained = hours * (root * (charge + bought) - discharge / root)
+            assert np.allclose(stored, np.roll(stored, 1) * kept + gained, rtol=1e-7, atol=noise_kw)
 
 
-def test_the_scenarios_use_every_key():
+@pytest.mark.parametrize("seed", [*RATIO_SEEDS[:30], *NPC_SEEDS[:60], *MIXED_SEEDS[:30]])
+def test_a_special_dispatcher_runs_any_design_as_well_as_the_lp(seed, monkeypatch):
+    scenario = sizing.Scenario(**random_keys(seed) | {"neighbours": {"steps": []}})
+    problem = Problem.of(scenario)
+    factors = np.random.default_rng(seed).choice([0, 0.3, 1, 4], len(problem.space.sizes))
+    design = problem.space.design(
+        problem.space.largest(problem.space.smallest(factors * problem.space.each("typical")))
+    )
+    special = sizing.evaluate(scenario, design)
+    monkeypatch.setattr("sizing.dispatch.choice.SPECIAL", ())
+    general = sizing.evaluate(scenario, design)
+    if not any("misses the target" in text or "unserved" in text for text in general.warnings):
+        values = [getattr(result.metrics, scenario.objective) or 0 for result in (special, general)]
+        assert values[0] == pytest.approx(
+            values[1], rel=1e-6, abs=1e-6 * problem.inputs.load_kwh * (not problem.is_ratio)
+        )
+    assert ("misses the target" in str(special.warnings)) == ("misses the target" in str(general.warnings))
+
+
+def test_the_scenarios_use_every_key_and_every_dispatcher():
+    scenarios = [random_keys(seed) for seed in SEEDS]
     used = {
         f"{name}.{key}"
-        for seed in (*RATIO_SEEDS, *NPC_SEEDS)
-        for name, part in random_keys(seed).items()
+        for keys in scenarios
+        for name, part in keys.items()
         if name != "objective"
-        for key in part
+        for section in (part if isinstance(part, list) else [part])
+        for key in section
     }
-    sections = {
-        "project": Project,
-        "pv": Pv,
-        "battery": Battery,
-        "generator": Generator,
-        "grid": Grid,
-        "target": Target,
-    }
-    not_in_the_model = {"model", "exchange_rate"}
     wanted = {
         f"{name}.{key}"
-        for name, section in sections.items()
-        for key in section.model_fields
-        if key not in not_in_the_model
+        for name, section in ({"project": Project, "grid": Grid, "target": Target} | KINDS).items()
+        for key in section.model_fields.keys()
+        - (section.source_keys() if issubclass(section, Source) else set())
+        if key not in ("model", "exchange_rate")  # these are spent once the scenario is read
     }
-    assert wanted - {f"pv.{key}" for key in PvSource.source_keys()} <= used
+    assert wanted - used == set()
+    kinds = [type(dispatcher_for(Problem.of(sizing.Scenario(**keys)))) for keys in scenarios[::3]]
+    assert len(set(kinds)) == 3
+    assert kinds.count(LpDispatcher) > 10
 
 
 def test_the_scenarios_include_the_hard_kinds():

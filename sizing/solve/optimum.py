@@ -16,7 +16,8 @@ from sizing.scenario.arrays import Floats
 TIE_MARGIN = 1e-3
 _TARGET_STEP, _ROUGH_GAP = 0.01, 1e-6
 # Slack given to a result when the next solve must keep it; more only if rounding leaves none.
-_SLACKS, _INTERIOR_SLACKS = (1e-12, 1e-10, 1e-8, 1e-6), (1e-8, 1e-6)
+_SLACKS = (1e-12, 1e-10, 1e-8, 1e-6)
+_WEIGHTS, _WEIGHTED_SLACK = (1e-6, 1e-7), 3e-8
 
 
 class Search(Protocol):
@@ -63,7 +64,8 @@ def find_optimum(search: Search, degenerate: bool) -> Optimum:
     if len(free):
         smallness = np.zeros(program.width)
         smallness[free] = 1 / columns.typical[free]
-        choice.minimise(smallness, keeping=kept)
+        if degenerate or not (search.lp.is_interior and choice.nudge(smallness, *kept[0])):
+            choice.minimise(smallness, keeping=kept)
     return Optimum(least, value, choice.point, choice.timed_out)
 
 
@@ -108,11 +110,22 @@ class _Choice:
         constant[0] = expression @ self.point
         return constant
 
+    def nudge(self, objective: Floats, low: Floats, high: Floats) -> bool:
+        """Like `minimise`, by a weighted sum: interior point finds no room in an optimal face."""
+        scale = float(np.abs(high) @ np.abs(self.point))
+        for weight in _WEIGHTS:
+            found = self.search.minimise(low - high + weight * scale * objective)
+            point = found.point if found.status == "optimal" else None
+            if point is not None and (low - high) @ point <= _WEIGHTED_SLACK * (np.abs(high) @ np.abs(point)):
+                self.point = point
+                return True
+        return False
+
     def minimise(self, objective: Floats, keeping: list[tuple[Floats, Floats]]) -> None:
         """Move to the least objective at which, in each pair, the first is at most the second."""
         if self.timed_out:
             return
-        for slack in _INTERIOR_SLACKS if self.search.lp.is_interior else _SLACKS:
+        for slack in _SLACKS:
             with self.search.lp.subject_to(
                 np.array([low - high - slack * np.abs(high) for low, high in keeping])
             ):

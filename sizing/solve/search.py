@@ -78,7 +78,7 @@ def find_design(problem: Problem, extend: Extend | None, deadline: float, pool: 
 
 
 def search_for(model: Model, dispatcher: Dispatcher, extension: Extension | None = None) -> Search:
-    """`auto` is Benders with a special dispatcher, or to part the years or the integers from the dispatch."""
+    """Under `auto`, the general path is the whole LP, unless years, integers or ties would make that slow."""
     problem, method, deadline = model.problem, model.problem.scenario.solver.method, dispatcher.deadline
     if extension and (extension.changes_dispatch or model.is_spelt_out):
         if method == "cuts":
@@ -89,6 +89,7 @@ def search_for(model: Model, dispatcher: Dispatcher, extension: Extension | None
         return WholeLp(model, deadline)
     is_general = type(dispatcher) is LpDispatcher
     is_plain = len(problem.periods) == 1 and not model.master.columns.integer.any()
+    is_plain = is_plain and not _may_shrink_to_nothing(problem, extension)
     if method == "full" or (method == "auto" and is_general and is_plain):
         return WholeLp(model, deadline)
     is_slow = is_general and len(problem.inputs.load_kw) >= _LONG_SERIES
