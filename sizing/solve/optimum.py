@@ -53,14 +53,15 @@ def find_optimum(search: Search, degenerate: bool) -> Optimum:
     if least.point is None or least.status != "optimal" or divisor @ least.point <= 0:
         return Optimum(least, None, least.point, least.status == "time_limit")
 
-    value = float(cost @ least.point / (divisor @ least.point))
-    ceiling, choice = max(value, least.bound), _Choice(search, least.point)
+    # A point that misses a dear target by rounding can seem to beat the bound.
+    value = max(float(cost @ least.point / (divisor @ least.point)), least.bound)
+    choice = _Choice(search, least.point)
     if degenerate:
-        choice.minimise(-energy, keeping=[(cost, ceiling * (1 + TIE_MARGIN - 2e-6) * energy)])
+        choice.minimise(-energy, keeping=[(cost, value * (1 + TIE_MARGIN - 2e-6) * energy)])
         choice.minimise(cost, keeping=[(choice.value(energy), energy)])
         kept = [(choice.value(energy), energy), (cost, choice.value(cost))]
     else:
-        kept = [(cost, ceiling * divisor)]
+        kept = [(cost, value * divisor)]
     if len(free):
         smallness = np.zeros(program.width)
         smallness[free] = 1 / columns.typical[free]
