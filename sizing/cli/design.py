@@ -7,11 +7,14 @@ import typer
 
 import sizing
 from sizing.cli.console import say_notes, with_progress
-from sizing.cli.options import AsJson, Debug, Out, ScenarioFile, Settings, Xlsx, scenario_from
+from sizing.cli.options import AsJson, Debug, Out, ScenarioFile, Settings, Xlsx, pairs_in, scenario_from
 from sizing.cli.showing import require_out, saving
+from sizing.errors import InputError
 
 if TYPE_CHECKING:
     from sizing.results.result import Result
+    from sizing.scenario.design import Design
+    from sizing.scenario.scenario import Scenario
 
 
 def run(
@@ -30,10 +33,14 @@ def run(
 
 def evaluate(
     scenario: ScenarioFile,
-    pv_kw: Annotated[float, typer.Option(help="The array's rating.")],
-    battery_kwh: Annotated[float, typer.Option(help="The battery's nameplate energy.")] = 0.0,
-    battery_kw: Annotated[float, typer.Option(help="The battery's AC power.")] = 0.0,
-    generator_kw: Annotated[float, typer.Option(help="The generator's rating.")] = 0.0,
+    pv_kw: Annotated[float | None, typer.Option(help="The array's rating.")] = None,
+    battery_kwh: Annotated[float | None, typer.Option(help="The battery's nameplate energy.")] = None,
+    battery_kw: Annotated[float | None, typer.Option(help="The battery's AC power.")] = None,
+    generator_kw: Annotated[float | None, typer.Option(help="The generator's rating.")] = None,
+    size: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=VALUE", help="Any size, such as pv.east.kw=3 or KIND_kw=3. Repeatable."),
+    ] = None,
     settings: Settings = None,
     as_json: AsJson = False,
     out: Out = None,
@@ -41,12 +48,39 @@ def evaluate(
     debug: Debug = False,
 ) -> None:
     """Give the metrics and neighbours of a design of your own."""
-    loaded, design = (
-        scenario_from(scenario, settings),
-        sizing.Design(pv_kw, battery_kwh, battery_kw, generator_kw),
-    )
+    flags = {
+        "pv_kw": pv_kw,
+        "battery_kwh": battery_kwh,
+        "battery_kw": battery_kw,
+        "generator_kw": generator_kw,
+    }
+    loaded = scenario_from(scenario, settings)
+    design = _design(loaded, {key: value for key, value in flags.items() if value is not None}, size)
     require_out(out, "result", xlsx)
     _show(with_progress("Evaluating", lambda: sizing.evaluate(loaded, design)), as_json, out, xlsx)
+
+
+def _design(scenario: "Scenario", flags: dict[str, float], texts: list[str] | None) -> "Design":
+    """From the flags and `--size`. Any size with no flag of its own that is left out is said to be 0."""
+    from sizing.scenario.design import SIZES, design_of
+    from sizing.studies.sizes import by_asset, size_keys
+
+    sizes, keys = dict(flags), size_keys(scenario)
+    for key, text in pairs_in(texts, "--size", "pv.east.kw=3").items():
+        if key in flags:
+            raise InputError(f"--size {key} and --{key.replace('_', '-')} are the same size. Keep one.")
+        try:
+            sizes[key] = float(text)
+        except ValueError:
+            raise InputError(f"--size {key}={text}: give a number with no unit, such as 4.5.") from None
+    sizes = by_asset(scenario, sizes)
+    if "pv_kw" in keys and "pv_kw" not in sizes:
+        raise InputError("Missing option '--pv-kw'. Give the array's rating, or 0 for none.")
+    if not sizes:
+        raise InputError(f"No size is given. Add --size KEY=VALUE for any of: {', '.join(keys)}.")
+    if left_out := [key for key in keys if key not in sizes and key not in SIZES]:
+        say_notes([], [f"No --size is given for {', '.join(left_out)}, so the design has none."])
+    return design_of(sizes)
 
 
 def _show(result: "Result", as_json: bool, out: Path | None, xlsx: bool) -> None:

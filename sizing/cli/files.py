@@ -2,7 +2,6 @@
 
 import os
 import shlex
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -17,13 +16,6 @@ from sizing.scenario.shipped import shipped
 from sizing.scenario.text import suggestion
 
 _EXAMPLES = sorted(path.stem for path in shipped("examples").glob("*.yaml"))
-
-
-class _Kind(StrEnum):
-    load = "load"
-    pv = "pv"
-    weather = "weather"
-    price = "price"
 
 
 def init(
@@ -47,10 +39,16 @@ def init(
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(help="A meter export, PV output, weather or prices.")],
+    file: Annotated[Path, typer.Argument(help="A meter export, an asset's output, weather or prices.")],
     kind: Annotated[
-        _Kind, typer.Option("--as", case_sensitive=False, help="What the file holds.")
-    ] = _Kind.load,
+        str,
+        typer.Option(
+            "--as",
+            metavar="KIND",
+            help="What the file holds: load, weather, price, or the output of pv or "
+            "another renewable section.",
+        ),
+    ] = "load",
     settings: Settings = None,
     as_json: AsJson = False,
     out: Out = None,
@@ -64,9 +62,9 @@ def inspect(
 
     protect_input(file)
     require_out(out, "inspection", xlsx=False)
-    found = inspect_file(file, kind.value, parse_settings(settings or []))
+    found = inspect_file(file, kind.lower(), parse_settings(settings or []))
     figures = {key: value for key, value in found.items() if not isinstance(value, list)}
-    with saving(out, "inspection", lambda: inspection_files(file.name, kind.value, found)):
+    with saving(out, "inspection", lambda: inspection_files(file.name, kind.lower(), found)):
         print(json_text(found) if as_json else f"{record_text(figures)}\n", end="")
         say_notes(found["warnings"], found["assumptions"])
 

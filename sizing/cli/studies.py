@@ -34,6 +34,9 @@ Batteries = Annotated[
     list[str] | None,
     typer.Option("--battery", metavar="MODEL", help="A battery model, a model file, or none. Repeatable."),
 ]
+Swap = Annotated[
+    str | None, typer.Option(metavar="NAME", help="In a list of batteries, the one that takes each model.")
+]
 Workers = Annotated[int | None, typer.Option(help="Processes to use. Default: every core.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
@@ -71,6 +74,7 @@ def _running(
 def compare(
     scenario: ScenarioFile,
     battery: Batteries = None,
+    swap: Swap = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     settings: Settings = None,
@@ -84,7 +88,7 @@ def compare(
 
     loaded = scenario_from(scenario, settings)
     with _running("compare", workers, scheduler, out, xlsx) as running:
-        table = sizing.compare(loaded, battery or ("vrb", "li-ion"), **running)
+        table = sizing.compare(loaded, battery or ("vrb", "li-ion"), swap=swap, **running)
     _require_a_design(table, running)
     show_study(compare_study(table, loaded), as_json, out, xlsx)
     _forget(running)
@@ -96,7 +100,8 @@ def sweep(
         list[str] | None,
         typer.Option(
             metavar="KEY=A,B,C",
-            help="Values to try, or LOW:HIGH:STEP. Repeatable. design.pv_kw and the like fix a design.",
+            help="Values to try, or LOW:HIGH:STEP. Repeatable. design.pv_kw, design.pv.east.kw and the "
+            "like fix a design.",
         ),
     ] = None,
     cases: Annotated[
@@ -166,8 +171,9 @@ def surface(
     xlsx: Xlsx = False,
     debug: Debug = False,
 ) -> None:
-    """Map the cost over PV and battery size, and find the range of each size near the optimum."""
+    """Map the cost over the size of renewables and batteries, and find each size's near-optimal range."""
     from sizing.report.study import surface_study
+    from sizing.scenario.design import design_of
 
     loaded = scenario_from(scenario, settings)
     require_out(out, "surface", xlsx)
@@ -175,7 +181,7 @@ def surface(
     with progress_bar("Mapping") as progress:
         table = sizing.studies.surface(
             loaded,
-            sizing.Design(**dict(zip(ranges["size"], ranges["optimum"], strict=True))),
+            design_of(dict(zip(ranges["size"], ranges["optimum"], strict=True))),
             points,
             progress=progress,
         )
@@ -188,6 +194,7 @@ def breakeven(
     low: Annotated[str, typer.Option(help="The least value to try.")],
     high: Annotated[str, typer.Option(help="The greatest.")],
     battery: Batteries = None,
+    swap: Swap = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     settings: Settings = None,
@@ -201,7 +208,7 @@ def breakeven(
 
     loaded = scenario_from(scenario, settings)
     with _running("breakeven", workers, scheduler, out, xlsx) as running:
-        table = sizing.breakeven(loaded, key, low, high, battery, **running)
+        table = sizing.breakeven(loaded, key, low, high, battery, swap=swap, **running)
     show_study(breakeven_study(table, loaded), as_json, out, xlsx)
     _forget(running)
 
@@ -219,6 +226,7 @@ def uncertainty(
     samples: Annotated[int, typer.Option(help="How many to draw.")] = 200,
     seed: Annotated[int, typer.Option(help="The same seed gives the same samples.")] = 0,
     battery: Batteries = None,
+    swap: Swap = None,
     weather_years: Annotated[bool, typer.Option(help="Also draw one of several weather years.")] = True,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -238,7 +246,7 @@ def uncertainty(
     spans = {key: values_in(text, f"--range {key}") if "," in text else text for key, text in texts.items()}
     say_notes(unused_keys("uncertainty", "--range", spans))
     with _running("uncertainty", workers, scheduler, out, xlsx) as running:
-        table = sizing.uncertainty(loaded, spans, samples, seed, battery, weather_years, **running)
+        table = sizing.uncertainty(loaded, spans, samples, seed, battery, weather_years, swap=swap, **running)
     _require_a_design(table, running)
     show_study(uncertainty_study(table, loaded), as_json, out, xlsx)
     _forget(running)
@@ -246,7 +254,9 @@ def uncertainty(
 
 def _require_a_design(table: "pd.DataFrame", running: "Running") -> None:
     """A study in which every case failed is a failed run, and leaves earlier results as they were."""
-    if table["pv_kw"].isna().all():
+    from sizing.studies.sizes import has_design
+
+    if not has_design(table).any():
         _forget(running)
         kind = InputError if (table["status"] == "error").any() else NoDesignError
         raise kind("\n".join(["Every case failed.", *table["message"].unique()[:5]]))

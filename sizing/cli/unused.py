@@ -32,7 +32,6 @@ _UNUSED = {
         "temperature_coefficient module_efficiency area_m2_per_kw seed": "it models no array",
     },
 }
-_INSPECTED_SECTIONS = ("load.", "pv.", "grid.import_price.")
 
 
 def unused_keys(command: str, flag: str, keys: Iterable[str]) -> list[str]:
@@ -47,11 +46,12 @@ def unused_keys(command: str, flag: str, keys: Iterable[str]) -> list[str]:
 
 def unused_settings(command: str, settings: list[str]) -> list[str]:
     """A warning for each `--set` that a later one replaces, or that the command does not use."""
+    from sizing.scenario.assets import KINDS
     from sizing.scenario.overrides import covers
 
     keys = [setting.partition("=")[0].strip() for setting in settings]
-    for section in _INSPECTED_SECTIONS * (command == "inspect"):
-        keys = [key.removeprefix(section) for key in keys]
+    for section in ("load", *KINDS, "grid.import_price") * (command == "inspect"):
+        keys = [key.removeprefix(f"{section}.") for key in keys]
     warnings = []
     for index, (key, setting) in enumerate(zip(keys, settings, strict=True)):
         later = [settings[at] for at in range(index + 1, len(keys)) if covers(keys[at], key)]

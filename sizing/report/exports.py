@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from sizing.report.study import Study
 
 _ACTS_AS_FORMULA = ("=", "+", "-", "@", "\t", "\r")
-_RUN_TABLES = ("neighbours", "cash_flows", "years", "dispatch")
+_RUN_TABLES = ("assets", "neighbours", "cash_flows", "years", "dispatch")
 _STUDY_TABLES = {
     "surface": ("surface", "near_optimal"),
     "uncertainty": ("percentiles", "wins", "influence", "samples"),
@@ -51,7 +51,7 @@ def result_files(result: Result, xlsx: bool = False) -> dict[str, str | bytes]:
     from sizing.report.run_page import run_page
     from sizing.report.workbook import result_workbook
 
-    tables = {"neighbours": result.neighbours, "cash_flows": result.cash_flows, "years": result.years}
+    tables = {name: getattr(result, name) for name in _RUN_TABLES}
     tables["dispatch"] = result.dispatch.reset_index()
     return {
         "result.json": json_text(result.to_dict()),

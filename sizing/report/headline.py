@@ -2,20 +2,24 @@
 
 from dataclasses import dataclass
 
-from sizing.report.labels import name_of
+from sizing.report.assets import built, design_text, rows_by_key
+from sizing.report.labels import name_of, worded
 from sizing.report.words import UNDEFINED, Units, figure, share
 from sizing.results.result import Result
+from sizing.scenario.assets import assets_of
+from sizing.studies.sizes import RENEWABLES, STORES, renewable_kw, size_key, sizes_in
 
 OBJECTIVES = {"lcoe_system": "LCOE_system", "lcou": "LCOU", "npc": "net present cost"}
+# To be filled in by `worded`.
 MEANINGS = {
-    "lcoe_system": "PV and battery cost for each kWh that they supply, before VAT.",
-    "lcou": "PV and battery cost for each kWh that they supply, with VAT.",
+    "lcoe_system": "{system} cost for each kWh that they supply, before VAT.",
+    "lcou": "{system} cost for each kWh that they supply, with VAT.",
     "lcoe_pv": "PV cost for each kWh that it could make, used or not.",
     "lcos": "Battery cost for each kWh that it delivers.",
     "lcod": "LCOS plus the cost of the energy that charges the battery.",
-    "self_sufficiency": "The share of the load that PV and battery supply.",
+    "self_sufficiency": "The share of the load that comes from {system}.",
     "worst_year_self_sufficiency": "Self-sufficiency when the equipment is at its most worn.",
-    "self_consumption": "The share of PV output that reaches the load.",
+    "self_consumption": "The share of {source} output that reaches the load.",
     "npc": "Everything paid over the project, less income, discounted to today.",
     "target_shadow_price": "The present cost of one more point of self-sufficiency.",
     "bill_before": "The yearly bill at the first year's prices, for the site as it stands.",
@@ -23,10 +27,10 @@ MEANINGS = {
     "npv": "What the system saves against the site as it stands, discounted to today.",
     "grid_parity": "Whether each kWh used costs less, net of export income, than it saves on the bill.",
     "discounted_payback_years": "When the discounted savings have repaid the costs.",
-    "npv_of_additions": "The net present value against keeping only the PV that is already there.",
+    "npv_of_additions": "The net present value against keeping only what is already there.",
     "lcoe_annuitized": "The system's cost as a level yearly payment, for each kWh of a mean year.",
     "lcos_with_charging": "LCOS plus the power bought, or the export income given up, to charge.",
-    "lcod_all_surplus": "LCOD when the battery bears the cost of all surplus PV, stored or not.",
+    "lcod_all_surplus": "LCOD when the battery bears the cost of all surplus {source} output, stored or not.",
     "lcoe_supply": "The net present cost for each kWh of load served, from any source.",
     "mean_price_avoided": "What the grid would have charged for each kWh that the system supplies.",
     "irr": "The discount rate at which the savings just repay the costs.",
@@ -50,46 +54,51 @@ class Line:
 
 def units_of(result: Result) -> Units:
     """The units that suit a result."""
-    hours = 8760 if result.design.pv_kw else 1500  # with no PV to go by, the array that would yield the load
-    return Units.suiting(max(result.design.pv_kw, result.energy.load_kwh / hours), result.scenario.currency)
+    kw = renewable_kw(sizes_in(result.design))
+    hours = 8760 if kw else 1500  # with none to go by, the array that would yield the load
+    return Units.suiting(max(kw, result.energy.load_kwh / hours), result.scenario.currency)
+
+
+def said(text: str, result: Result) -> str:
+    """A text that `worded` fills in, for a result's site."""
+    return worded(text, assets_of(result.scenario))
 
 
 def answer(result: Result) -> str:
     """What to build, and what it costs."""
-    units, design, value = units_of(result), result.design, getattr(result.metrics, result.objective)
+    units, value = units_of(result), getattr(result.metrics, result.objective)
     cost = units.money(value) if result.objective == "npc" else units.price(value)
     opening = {"optimal": "Least-cost system", "evaluated": "This system"}.get(
         result.solver.status, "Best system found in time"
     )
-    if not any(design.sizes) and result.solver.status == "optimal":
+    if not built(result) and result.solver.status == "optimal":
         return f"Build nothing: buying every kWh is cheapest, at a {OBJECTIVES[result.objective]} of {cost}."
-    return f"{opening}: {units.design(design)}. Its {OBJECTIVES[result.objective]} is {cost}."
+    return f"{opening}: {design_text(result, units)}. Its {OBJECTIVES[result.objective]} is {cost}."
 
 
 def levelized_lines(result: Result) -> list[Line]:
     """Costs for each kWh."""
     price, metrics = units_of(result).price, result.metrics
-    return [
-        Line("LCOE_system", price(metrics.lcoe_system), MEANINGS["lcoe_system"]),
-        Line("LCOU", price(metrics.lcou), MEANINGS["lcou"]),
-        Line("LCOE of PV", price(metrics.lcoe_pv), MEANINGS["lcoe_pv"]),
-        Line("LCOS", price(metrics.lcos), MEANINGS["lcos"]),
-        Line("LCOD", price(metrics.lcod), MEANINGS["lcod"]),
-    ]
+    keys = ["lcoe_system", "lcou", *["lcoe_pv"] * bool(result.scenario.pv), "lcos", "lcod"]
+    return [Line(name_of(key), price(getattr(metrics, key)), said(MEANINGS[key], result)) for key in keys]
 
 
 def outcome_lines(result: Result) -> list[Line]:
     """Energy shares and money."""
     units, metrics = units_of(result), result.metrics
+    budget = result.scenario.project.max_upfront_cost
+    upfront = "Purchases in year 0, with VAT." + f" The budget is {units.money(budget)}." * (
+        budget is not None
+    )
     lines = [
-        Line("Self-sufficiency", share(metrics.self_sufficiency), MEANINGS["self_sufficiency"]),
+        Line("Self-sufficiency", share(metrics.self_sufficiency), said(MEANINGS["self_sufficiency"], result)),
         Line(
             "  in the worst year",
             share(metrics.worst_year_self_sufficiency),
             MEANINGS["worst_year_self_sufficiency"],
         ),
-        Line("Self-consumption", share(metrics.self_consumption), MEANINGS["self_consumption"]),
-        Line("Paid up front", units.money(result.costs.upfront_with_vat), "Purchases in year 0, with VAT."),
+        Line("Self-consumption", share(metrics.self_consumption), said(MEANINGS["self_consumption"], result)),
+        Line("Paid up front", units.money(result.costs.upfront_with_vat), upfront),
         Line("Net present cost", units.money(metrics.npc), MEANINGS["npc"]),
         Line("One more point", units.money(metrics.target_shadow_price), MEANINGS["target_shadow_price"]),
     ]
@@ -115,28 +124,22 @@ def saving_lines(result: Result) -> list[Line]:
             f"{payback}, {share(metrics.irr)}",
             "When the savings have repaid the costs, undiscounted; and the rate that they return.",
         )
-    ] * any(result.design.sizes)
+    ] * bool(built(result))
 
 
 def size_lines(result: Result) -> list[Line]:
     """The sizes of whatever the scenario allows."""
-    units, design, scenario = units_of(result), result.design, result.scenario
-    existing = f" It includes the {units.power(scenario.pv.existing_kw)} already there."
-    lines = [
-        Line(
-            "PV", units.power(design.pv_kw), f"The array's rating.{existing * bool(scenario.pv.existing_kw)}"
-        )
-    ]
-    if scenario.battery:
-        usable = units.energy(design.battery_kwh * scenario.battery.depth_of_discharge)
-        lines += [
-            Line(
-                "Battery energy", units.energy(design.battery_kwh), f"Nameplate; {usable} is usable when new."
-            ),
-            Line("Battery power", units.power(design.battery_kw), "The most that it takes or gives, as AC."),
-        ]
-    if scenario.generator:
-        lines.append(Line("Generator", units.power(design.generator_kw), "The most that it can supply."))
+    units, sections, lines = units_of(result), assets_of(result.scenario), []
+    for key, row in rows_by_key(result).items():
+        section, meaning = sections[key], "The most that it can supply."
+        if row["kind"] in RENEWABLES:
+            existing = f" It includes the {units.power(section.existing_kw)} already there."
+            meaning = f"Its rating.{existing * bool(section.existing_kw)}"
+        elif row["kind"] in STORES:
+            usable = f"Nameplate; {units.energy(row['kwh'] * section.depth_of_discharge)} is usable when new."
+            lines.append(Line(name_of(size_key(key, "kwh")), units.energy(row["kwh"]), usable))
+            meaning = "The most that it takes or gives, as AC."
+        lines.append(Line(name_of(size_key(key, "kw")), units.power(row["kw"]), meaning))
     return lines
 
 
@@ -162,9 +165,12 @@ def further_lines(result: Result) -> list[Line]:
         "lcoe_supply",
         "mean_price_avoided",
     )
-    years = metrics.discounted_payback_years if any(result.design.sizes) else None
+    years = metrics.discounted_payback_years if built(result) else None
     lines = [
-        *(Line(name_of(key), units.price(getattr(metrics, key)), MEANINGS[key]) for key in prices),
+        *(
+            Line(name_of(key), units.price(getattr(metrics, key)), said(MEANINGS[key], result))
+            for key in prices
+        ),
         Line(
             "Grid parity",
             {True: "yes", False: "no", None: UNDEFINED}[metrics.grid_parity],

@@ -19,7 +19,6 @@ from sizing.scenario.omissions import ABSENT, value_at
 from sizing.scenario.origins import DEFAULT, MODELS, OWN, sources_of
 from sizing.scenario.scenario import Scenario, input_sources
 from sizing.scenario.variation import with_overrides
-from sizing.studies.comparison import MODEL
 
 if TYPE_CHECKING:
     from sizing.report.study import Study
@@ -49,20 +48,12 @@ def study_inputs(study: "Study", overrides: Mapping[str, Any]) -> pd.DataFrame:
     """The inputs before the study varies them. Batteries that it names stand in for the scenario's own."""
     if study.scenario is None:
         return _battery_inputs(study, overrides)
-    scenario, main = study.scenario, study.tables.get("samples", study.tables.get(study.name))
-    own, names = _scenario_inputs(scenario), []
-    if study.name in ("compare", "uncertainty") and main is not None:
-        names = list(dict.fromkeys(main["battery"]))
-        if study.name == "uncertainty" and names == [
-            getattr(scenario.battery, "model", None) or "battery" if scenario.battery else "none"
-        ]:
-            names = []
-    elif study.name == "breakeven" and "the grid" not in study.attrs["sides"]:
-        names = study.attrs["sides"]
-    parts = [own[~own["Input"].str.startswith("battery.")] if names else own]
+    own, names = _scenario_inputs(study.scenario), study.attrs.get("models", ())
+    swapped = f"{study.attrs.get('swapped')}."
+    parts = [own[~own["Input"].str.startswith(swapped)] if names else own]
     for name in names:
-        rows = _scenario_inputs(with_overrides(scenario, {MODEL: name})[0])
-        rows = rows[rows["Input"].str.startswith("battery.")]
+        rows = _scenario_inputs(with_overrides(study.scenario, {f"{swapped}model": name})[0])
+        rows = rows[rows["Input"].str.startswith(swapped)]
         parts.append(rows.assign(Input=rows["Input"] + f" ({name})"))
     return pd.concat(parts, ignore_index=True)
 

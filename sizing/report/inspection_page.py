@@ -4,13 +4,14 @@ from typing import Any
 
 import pandas as pd
 
+from sizing.components import ASSETS
 from sizing.report import markup
 from sizing.report.charts.basic import bars
 from sizing.report.charts.style import explained
 from sizing.report.page import Part, page
 from sizing.report.terminal import cell_text
 
-_KINDS = {"load": "a load", "pv": "PV output", "weather": "weather", "price": "prices"}
+_KINDS = {"load": "a load", "weather": "weather", "price": "prices"}
 _TOTALS = {"load": "kWh", "pv": "kWh/kWp", "weather": "kWh/m²"}
 _NAMES = {
     "step_minutes": "Step (minutes)",
@@ -18,6 +19,8 @@ _NAMES = {
     "total_kwh": "Total (kWh)",
     "total_kwh_per_kwp": "Total (kWh/kWp)",
     "total_ghi_kwh_m2": "Total horizontal irradiation (kWh/m²)",
+    "total_kwh_per_kw": "Total (kWh/kW)",
+    "peak_kw_per_kw": "Peak (kW for each kW)",
     "peak_kw": "Peak (kW)",
     "peak_kw_per_kwp": "Peak (kW/kWp)",
     "peak_ghi_kw_m2": "Peak horizontal irradiance (kW/m²)",
@@ -36,13 +39,14 @@ def inspection_page(name: str, kind: str, found: dict[str, Any]) -> str:
         if value is not None and not isinstance(value, list) and key != "total_by_year"
     ]
     step = f" of {found['step_minutes']:g} minutes" if found["step_minutes"] else ""
+    what, unit = _KINDS.get(kind) or f"{ASSETS[kind].LABEL} output", _TOTALS.get(kind, "kWh/kW")
     parts: list[Part] = [
-        markup.answer(f"{name} was read as {_KINDS[kind]}, in {found['steps']:,} steps{step}.", "long"),
+        markup.answer(f"{name} was read as {what}, in {found['steps']:,} steps{step}.", "long"),
         markup.notes(found["warnings"], found["assumptions"]),
         markup.table(pd.DataFrame(facts, columns=["What", "As understood"]), "wrapped"),
     ]
     if len(totals := found.get("total_by_year", {})) > 1:
         years = pd.DataFrame(totals.items(), columns=["Year", "total"])
-        figure = bars(years, "Year", "total", title="Each calendar year", y_title=f"Total ({_TOTALS[kind]})")
+        figure = bars(years, "Year", "total", title="Each calendar year", y_title=f"Total ({unit})")
         parts.append(explained(figure, "The first and the last may be parts of a year."))
     return page("What was understood of a file", parts)

@@ -1,6 +1,11 @@
 """What columns and keys are called where people read them, with their units."""
 
-from sizing.report.words import Units
+from collections.abc import Iterable
+
+from sizing.components import ASSETS
+from sizing.report.words import Units, capital, listed
+from sizing.scenario.assets import kind_of
+from sizing.studies.sizes import RENEWABLES, STORES, parts_of
 
 _PER_KWH = {
     "lcoe_system": "LCOE_system",
@@ -20,10 +25,6 @@ _PER_KWH = {
 # In a unit, {} is the currency and [] the multiple of the watt.
 _NAMES = {
     **{key: (name, "{}/kWh") for key, name in _PER_KWH.items()},
-    "pv_kw": ("PV", "[]W"),
-    "battery_kwh": ("Battery energy", "[]Wh"),
-    "battery_kw": ("Battery power", "[]W"),
-    "generator_kw": ("Generator", "[]W"),
     "duration_hours": ("Battery duration", "hours"),
     "npc": ("Net present cost", "{}"),
     "npv": ("Net present value", "{}"),
@@ -57,8 +58,8 @@ _ENDINGS = {
     ("per_kwh", "per_kwh_discharged", "_price"): "{}/kWh",
     ("per_kw",): "{}/kW",
     ("fixed_cost", "upfront_cost"): "{}",
-    ("_kwh",): "kWh",
-    ("_kw",): "kW",
+    ("_kwh", ".kwh"): "kWh",
+    ("_kw", ".kw"): "kW",
     ("years",): "years",
     ("_hours",): "hours",
     ("_minutes",): "minutes",
@@ -78,8 +79,26 @@ _ENDINGS = {
 }
 
 
+def asset_label(key: str) -> str:
+    """For a sentence: `PV`, or in a list `PV east`."""
+    kind, _, name = key.partition(".")
+    return f"{ASSETS[kind].LABEL} {name}".strip()
+
+
+def worded(text: str, assets: Iterable[str]) -> str:
+    """A text for a site with these asset keys. `{source}` is its renewables, and `{system}` adds storage."""
+    kinds = set(map(kind_of, assets))
+    sources = [ASSETS[kind].LABEL for kind in RENEWABLES if kind in kinds]
+    system = listed([*sources, *(ASSETS[kind].LABEL for kind in STORES)])
+    filled = text.format(source=listed(sources) or "renewable", system=system)
+    return capital(filled) if text.startswith("{") else filled
+
+
 def name_of(key: str) -> str:
     """A known column's name; any other as it is."""
+    if size := parts_of(key):
+        measure = {"kwh": " energy", "kw": " power"}[size[1]] * (kind_of(size[0]) in STORES)
+        return capital(asset_label(size[0])) + measure
     return _NAMES[key][0] if key in _NAMES else key
 
 
@@ -100,6 +119,8 @@ def scale_of(key: str, units: Units) -> float:
 
 
 def _pattern(key: str) -> str:
+    if size := parts_of(key):
+        return size[1].replace("kw", "[]W")
     if key in _NAMES:
         return _NAMES[key][1]
     unit = next((unit for endings, unit in _ENDINGS.items() if key.endswith(endings)), "")

@@ -1,6 +1,7 @@
 """A result in a notebook: plain HTML, which needs no script and takes the notebook's own style."""
 
 from sizing.report import markup
+from sizing.report.assets import assets_table
 from sizing.report.headline import (
     answer,
     levelized_lines,
@@ -9,6 +10,7 @@ from sizing.report.headline import (
     saving_lines,
     shortfall_lines,
     size_lines,
+    units_of,
 )
 from sizing.report.words import UNDEFINED
 from sizing.results.result import Result
@@ -16,7 +18,8 @@ from sizing.results.result import Result
 
 def result_html(result: Result) -> str:
     """The answer, each figure with its meaning, and the notes."""
-    lines = size_lines(result) + levelized_lines(result) + outcome_lines(result)
+    assets = assets_table(result, units_of(result))
+    lines = (size_lines(result) if assets is None else []) + levelized_lines(result) + outcome_lines(result)
     lines += shortfall_lines(result) + saving_lines(result)
     left = 'style="text-align:left"'
     rows = "".join(
@@ -28,6 +31,7 @@ def result_html(result: Result) -> str:
     # The classes keep a notebook from reading the text between two dollar signs as a formula.
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{markup.text(answer(result))}</b> '
-        f"{markup.text(proof(result))}</p><table>{rows}</table>"
+        f"{markup.text(proof(result))}</p>{'' if assets is None else markup.table(assets).source}"
+        f"<table>{rows}</table>"
         f"{markup.notes(result.warnings, result.assumptions).source}</div>"
     )

@@ -8,6 +8,7 @@ import pandas as pd
 from sizing.dispatch.choice import dispatcher_for
 from sizing.errors import SizingError
 from sizing.report import markup
+from sizing.report.assets import ASSETS_NOTE, assets_table, built
 from sizing.report.charts import money, operation
 from sizing.report.charts.surface import surface as surface_figure
 from sizing.report.headline import (
@@ -16,6 +17,7 @@ from sizing.report.headline import (
     levelized_lines,
     outcome_lines,
     proof,
+    said,
     saving_lines,
     shortfall_lines,
     size_lines,
@@ -30,21 +32,23 @@ from sizing.report.weeks import has_weeks
 from sizing.report.words import UNDEFINED
 from sizing.results.result import Result
 from sizing.results.running import problem_of
+from sizing.scenario.assets import renewables_of
+from sizing.studies.sizes import STORES, renewable_kw, sizes_in
 from sizing.studies.tradeoffs import surface
 
 _SURFACE_SECONDS = 3.0
 _ENERGY = {
     "load_kwh": "Load",
-    "production_kwh": "PV output",
-    "direct_kwh": "PV, used directly",
-    "charge_kwh": "PV to the battery",
+    "production_kwh": "{source} output",
+    "direct_kwh": "{source}, used directly",
+    "charge_kwh": "{source} to the battery",
     "grid_charge_kwh": "Grid to the battery",
     "discharge_kwh": "From the battery",
     "storage_loss_kwh": "Lost in the battery",
     "generator_kwh": "From the generator",
     "import_kwh": "Bought for the load",
     "export_kwh": "Sold",
-    "spilled_kwh": "Spilled",
+    "spilled_kwh": "Curtailed",
     "unmet_kwh": "Not supplied",
 }
 
@@ -52,7 +56,9 @@ _ENERGY = {
 def run_page(result: Result) -> str:
     """The answer first, then why it is the answer, how it runs, what it costs and what went in."""
     sections = (_summary, _alternatives, _operation, _money, _marginal, _inputs)
-    return page("PV and battery sizing report", [part for section in sections for part in section(result)])
+    return page(
+        said("{system} sizing report", result), [part for section in sections for part in section(result)]
+    )
 
 
 def _summary(result: Result) -> list[Part]:
@@ -64,12 +70,14 @@ def _summary(result: Result) -> list[Part]:
     ]
     first = (name_of(result.objective), "Paid up front", "Self-sufficiency", "Payback, IRR")
     headline = [line for label in first for line in lines if line.label == label]
+    assets = assets_table(result, units_of(result))
     return [
         markup.answer(answer(result)),
         element("p", proof(result), "note"),
         markup.cards(size_lines(result)),
         markup.cards(headline + shortfall_lines(result)),
         markup.notes(result.warnings, result.assumptions),
+        *([] if assets is None else [heading("Each asset"), element("p", ASSETS_NOTE, "note"), assets]),
         heading("All the figures"),
         markup.cards(lines, "rows"),
     ]
@@ -84,21 +92,27 @@ def _alternatives(result: Result) -> list[Part]:
                     f"{name_of(row['moved'])} {100 * row['change']:+g} %" for row in table.to_dict("records")
                 ],
                 "To": [
-                    (units_of(result).energy if row["moved"] == "battery_kwh" else units_of(result).power)(
+                    (units_of(result).energy if row["moved"].endswith("kwh") else units_of(result).power)(
                         row[row["moved"]]
                     )
                     for row in table.to_dict("records")
                 ],
                 result.objective: table[result.objective],
-                "Meets target and limits": table["feasible"],
+                "Meets target and limits": table["feasible"]
+                .astype(object)
+                .where(table["self_sufficiency"].notna(), None),
                 **{key: table[key] for key in ("self_sufficiency", "marginal_lcoe")},
             }
         )
         note = (
             "One size moves and the others stay; sizes sold in units move by whole units. The marginal LCOE "
-            "is the change in the cost of PV and battery over the change in what they supply to the load."
+            "is the change in the cost of {system} over the change in their supply to the load."
         )
-        parts += [element("h3", "Neighbours"), element("p", note, "note"), readable(shown, units_of(result))]
+        parts += [
+            element("h3", "Neighbours"),
+            element("p", said(note, result), "note"),
+            readable(shown, units_of(result)),
+        ]
     return parts
 
 
@@ -119,7 +133,8 @@ def _surface(result: Result) -> Part:
 def _surface_points(result: Result) -> int | None:
     """Designs along each side; None where even three would take too long."""
     designs = _SURFACE_SECONDS / dispatcher_for(problem_of(result.scenario)).seconds_a_design
-    points = min(int(math.sqrt(designs) if result.scenario.battery else designs), 25)
+    is_map = result.scenario.battery and renewables_of(result.scenario)
+    points = min(int(math.sqrt(designs) if is_map else designs), 25)
     return points - 1 + points % 2 if points >= 3 else None  # an odd number puts the design on the grid
 
 
@@ -132,11 +147,14 @@ def _operation(result: Result) -> list[Part]:
     parts.append(operation.dispatch(result))
     if has_weeks(result):
         parts.append(operation.dispatch(result, "worst"))
-    if result.design.battery_kwh:
-        parts.append(operation.state_of_charge(result))
+    parts += [
+        operation.state_of_charge(result, row["name"])
+        for row in built(result, *STORES).values()
+        if row["kwh"]
+    ]
     units, load_kwh = units_of(result), result.energy.load_kwh
     rows = [
-        (name, kwh * units.per_kw, 100 * kwh / load_kwh)
+        (said(name, result), kwh * units.per_kw, 100 * kwh / load_kwh)
         for key, name in _ENERGY.items()
         if (kwh := getattr(result.energy, key)) > 1e-7 * load_kwh
     ]
@@ -152,19 +170,22 @@ def _money(result: Result) -> list[Part]:
 
 def _marginal(result: Result) -> list[Part]:
     units, design = units_of(result), result.design
-    if all(getattr(result.marginal, step) is None for step in money.STEPS):
+    if not renewables_of(result.scenario) or all(
+        getattr(result.marginal, step) is None for step in money.STEPS
+    ):
         return []
+    power, stored = units.power(renewable_kw(sizes_in(design))), units.energy(design.battery_kwh)
     cases = [
-        ("1", "The largest PV that never has a surplus", units.power(result.marginal.case_1_pv_kw), "none"),
-        ("2", "The design's PV alone", units.power(design.pv_kw), "none"),
         (
-            "3",
-            "The design",
-            units.power(design.pv_kw),
-            units.energy(design.battery_kwh) if design.battery_kwh else "none",
+            "1",
+            said("The most {source} with never a surplus", result),
+            units.power(result.marginal.case_1_pv_kw),
+            "none",
         ),
+        ("2", said("The design's {source} alone", result), power, "none"),
+        ("3", "The design", power, stored if design.battery_kwh else "none"),
     ]
-    table = pd.DataFrame(cases, columns=["Case", "What it is", "PV", "Battery"])
+    table = pd.DataFrame(cases, columns=["Case", "What it is", said("{source}", result), "Battery"])
     return [heading("What each step adds"), table, money.marginal_cases(result)]
 
 

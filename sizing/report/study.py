@@ -3,17 +3,20 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from sizing.components import ASSETS
 from sizing.report.headline import OBJECTIVES
 from sizing.report.words import Units, figure, share
 from sizing.results.result import rows_of
+from sizing.scenario.assets import kind_of
+from sizing.scenario.design import total_of
 from sizing.scenario.scenario import Scenario
-from sizing.studies.crossing import NONE_IN_RANGE
+from sizing.studies.break_even import NONE_IN_RANGE
+from sizing.studies.sizes import has_design, size_columns, size_key, size_keys
 from sizing.studies.spread import influence, percentiles
 from sizing.studies.sweeps import LABELS
-
-_SIZES = ["pv_kw", "battery_kwh", "battery_kw"]
 
 
 @dataclass(frozen=True)
@@ -53,10 +56,22 @@ def varied_keys(table: pd.DataFrame) -> list[str]:
     return list(table.columns[: list(table.columns).index("status")])
 
 
-def _brief(table: pd.DataFrame, before: list[str], after: list[str]) -> list[pd.DataFrame]:
+def shown_sizes(table: pd.DataFrame, scenario: Scenario) -> list[str]:
+    """Those that the scenario has or some case builds, but no total that its assets' sizes add up to."""
+    sizes, shown = table[size_columns(table)].fillna(0), []
+    for kind, component in ASSETS.items():
+        for key in (key for key in size_columns(table) if kind_of(key.partition("_")[0]) == kind):
+            parts = [each for each in size_columns(table) if "." in each and total_of(each) == key]
+            is_rest = not np.allclose(sizes[key], sizes[parts].sum(axis=1), atol=0)
+            shown += [key] * (is_rest or (key in size_keys(scenario) and not component.IS_BACKUP))
+    return shown
+
+
+def _brief(
+    table: pd.DataFrame, scenario: Scenario, before: list[str], after: list[str]
+) -> list[pd.DataFrame]:
     """The rows that have a design, and then the reasons of those that have none."""
-    solved = table["pv_kw"].notna()
-    sizes = [*_SIZES, *["generator_kw"] * bool(table["generator_kw"].fillna(0).any())]
+    solved, sizes = has_design(table), shown_sizes(table, scenario)
     parts = [
         table.loc[solved, list(dict.fromkeys([*before, *sizes, *after]))],
         table.loc[~solved, [*before, "status", "message"]],
@@ -73,10 +88,15 @@ def compare_study(table: pd.DataFrame, scenario: Scenario) -> Study:
         *(_margin(table, row) for row in table[~table["wins"]].to_dict("records")),
     ]
     answer = f"On {OBJECTIVES[objective]}, {'; '.join(clauses)}."
-    if not winners["battery_kwh"].all():
-        answer += " No battery is worth building."
+    swapped = table.attrs["swapped"]
+    place = f" in the place of {swapped}" * ("." in swapped)
+    if size_key(swapped, "kwh") not in winners or not winners[size_key(swapped, "kwh")].all():
+        answer += f" No battery is worth building{place}."
+    elif place:
+        answer += f" Each model stands{place}."
     shown = _brief(
         table,
+        scenario,
         ["battery"],
         ["duration_hours", objective, "lcoe_system", "lcou", "lcos", "lcod", "self_sufficiency"],
     )
@@ -95,7 +115,7 @@ def _margin(table: pd.DataFrame, row: dict[Any, Any]) -> str:
 
 def sweep_study(table: pd.DataFrame, scenario: Scenario) -> Study:
     """The range of the objective over the cases."""
-    solved, values = table["pv_kw"].notna(), table.loc[table["feasible"], scenario.objective].dropna()
+    solved, values = has_design(table), table.loc[table["feasible"], scenario.objective].dropna()
     misses = int((solved & ~table["feasible"]).sum())
     answer = f"{solved.sum():,} of {len(table):,} cases have a design."
     if misses:
@@ -109,9 +129,13 @@ def sweep_study(table: pd.DataFrame, scenario: Scenario) -> Study:
     keys = varied_keys(table)
     if set(keys) & set(LABELS):  # a name says as much as the paths beside it
         keys = [key for key in keys if not key.endswith(".file")]
-    keys = [key for key in keys if key.removeprefix("design.") not in _SIZES or not solved.all()]
+    keys = [
+        key
+        for key in keys
+        if key.removeprefix("design.") not in shown_sizes(table, scenario) or not solved.all()
+    ]
     figures = [scenario.objective, "self_sufficiency", *(["feasible"] if misses else [])]
-    return Study("sweep", answer, {"sweep": table}, _brief(table, keys, figures), scenario)
+    return Study("sweep", answer, {"sweep": table}, _brief(table, scenario, keys, figures), scenario)
 
 
 def frontier_study(table: pd.DataFrame, scenario: Scenario) -> Study:
@@ -129,7 +153,7 @@ def frontier_study(table: pd.DataFrame, scenario: Scenario) -> Study:
         "frontier",
         answer,
         {"frontier": table},
-        _brief(table, ["target"], [*exceeded, scenario.objective, "marginal_lcoe"]),
+        _brief(table, scenario, ["target"], [*exceeded, scenario.objective, "marginal_lcoe"]),
         scenario,
     )
 
@@ -160,7 +184,7 @@ def breakeven_study(table: pd.DataFrame, scenario: Scenario) -> Study:
             )
     if table.attrs["sides"][1] == "the grid":
         sentences.append("Own supply is cheaper where its NPV is above 0.")
-    if table["key"].iloc[0].startswith("battery.") and table.attrs["sides"][1] != "the grid":
+    if table["key"].iloc[0].startswith(f"{table.attrs['swapped']}.") and table.attrs["models"]:
         sentences.append(f"The key moves for {table.attrs['sides'][0]} alone.")
     names = dict(
         zip(("value", "first", "second"), (table["key"].iloc[0], *table.attrs["sides"]), strict=True)
@@ -197,7 +221,7 @@ def uncertainty_study(samples: pd.DataFrame, scenario: Scenario) -> Study:
         sentences.append(f"{share(tied)} of the samples are ties.")
     if (swings["swing"] > 1e-6 * swings["mean"].abs()).any():
         sentences.append(f"The input that matters most is {swings.nlargest(1, 'swing')['input'].iloc[0]}.")
-    shown = levels[levels["quantity"].isin([*_SIZES, "generator_kw", objective, "lcos", "npv"])][
+    shown = levels[levels["quantity"].isin([*shown_sizes(samples, scenario), objective, "lcos", "npv"])][
         ["battery", "quantity", "p10", "p50", "p90"]
     ]
     tables = {

@@ -11,12 +11,14 @@ from sizing.report.charts.basic import lines, units_in
 from sizing.report.charts.surface import surface
 from sizing.report.headline import MEANINGS, Line
 from sizing.report.inputs import inputs_markup
-from sizing.report.labels import label_of, name_of, scale_of, unit_of
+from sizing.report.labels import label_of, name_of, scale_of, unit_of, worded
 from sizing.report.markup import element, heading
 from sizing.report.page import Part, page
 from sizing.report.readable import readable
-from sizing.report.study import Study
+from sizing.report.study import Study, shown_sizes
 from sizing.report.terminal import cell_text
+from sizing.scenario.assets import assets_of, kind_of
+from sizing.studies.sizes import STORES, parts_of
 
 _TITLES = {
     "compare": "Battery technologies side by side",
@@ -43,7 +45,13 @@ def study_page(study: Study, inputs: pd.DataFrame) -> str:
     shown = {study.attrs["objective"]}
     for table in study.digest:
         shown |= {*table.columns, *table.get("quantity", ()), *table.get("", ())}
-    meanings = [Line(name_of(key), "", meaning) for key, meaning in MEANINGS.items() if key in shown]
+    assets = [
+        *(assets_of(study.scenario) if study.scenario else ()),
+        *(asset for asset, _ in _sizes(study, main).values()),
+    ]
+    meanings = [
+        Line(name_of(key), "", worded(meaning, assets)) for key, meaning in MEANINGS.items() if key in shown
+    ]
     parts = [
         markup.answer(study.answer, "long"),
         *body,
@@ -55,6 +63,12 @@ def study_page(study: Study, inputs: pd.DataFrame) -> str:
         *inputs_markup(inputs),
     ]
     return page(_TITLES[study.name], parts)
+
+
+def _sizes(study: Study, main: pd.DataFrame) -> dict[str, tuple[str, str]]:
+    """The asset and the measure of each size that is shown."""
+    keys = shown_sizes(main, study.scenario) if study.scenario else []
+    return {key: parts for key in keys if (parts := parts_of(key))}
 
 
 def _tables(study: Study, main: pd.DataFrame) -> list[Part]:
@@ -88,7 +102,11 @@ def _figures(study: Study, main: pd.DataFrame) -> list[go.Figure]:
         draw: Callable[[pd.DataFrame, str], go.Figure], *others: str, always: tuple[str, ...] = ()
     ) -> list[go.Figure]:
         # Beside what the study is about, a figure that is the same in every case says nothing.
-        quantities = (*others, "pv_kw", "battery_kwh", "generator_kw")
+        sizes = _sizes(study, main).items()
+        quantities = (
+            *others,
+            *(key for key, (asset, unit) in sizes if unit == "kwh" or kind_of(asset) not in STORES),
+        )
         varying = (key for key in quantities if main[key].std() > 1e-5 * main[key].abs().max())
         kept = dict.fromkeys((study.attrs["objective"], *always, *varying))
         return [draw(main, key) for key in kept if main[key].notna().any()]

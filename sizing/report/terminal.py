@@ -8,28 +8,26 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from sizing.report.assets import assets_table
 from sizing.report.headline import (
     OBJECTIVES,
     answer,
     levelized_lines,
     outcome_lines,
     proof,
+    said,
     saving_lines,
     units_of,
 )
+from sizing.report.labels import asset_label, name_of
 from sizing.report.words import UNDEFINED, figure, printable
 from sizing.results.result import Result
+from sizing.studies.sizes import RENEWABLES
 
 if TYPE_CHECKING:
     from sizing.report.study import Study
 
 WIDTH = 80
-_SIZE_NAMES = {
-    "pv_kw": "PV",
-    "battery_kwh": "Battery energy",
-    "battery_kw": "Battery power",
-    "generator_kw": "Generator",
-}
 
 
 def summary(result: Result) -> str:
@@ -41,25 +39,33 @@ def summary(result: Result) -> str:
     figures = [
         [text for line in pair for text in ((line.label, line.value) if line else ("", ""))] for pair in pairs
     ]
-    flows = {"load": energy.load_kwh, "PV": energy.production_kwh, "used directly": energy.direct_kwh}
-    flows |= {
+    made = result.assets.groupby("kind")["energy_kwh"].sum()
+    flows = {
+        "load": energy.load_kwh,
+        **{asset_label(kind): made.get(kind, 0.0) for kind in RENEWABLES},
+        "used directly": energy.direct_kwh,
         "from the battery": energy.discharge_kwh,
         "from the generator": energy.generator_kwh,
         "bought": energy.import_kwh + energy.grid_charge_kwh,
         "sold": energy.export_kwh,
-        "spilled": energy.spilled_kwh,
+        "curtailed": energy.spilled_kwh,
         "not supplied": energy.unmet_kwh,
     }
     year = ", ".join(
         f"{name} {units.energy(kwh)}" for name, kwh in flows.items() if kwh > 1e-7 * energy.load_kwh
     )
-    steps = {"PV past the point of first surplus": marginal.case_1_to_2, "the battery": marginal.case_2_to_3}
+    steps = {
+        "for {source} past the point of first surplus": marginal.case_1_to_2,
+        "for the battery": marginal.case_2_to_3,
+    }
     margins = ", ".join(
-        f"{units.price(value)} for {name}" for name, value in steps.items() if value is not None
+        f"{units.price(value)} {said(name, result)}" for name, value in steps.items() if value is not None
     )
     notes = [f"Each year: {year}.", *([f"Marginal LCOE: {margins}."] if margins else [])]
+    assets = assets_table(result, units)
     blocks = [
         wrapped(answer(result)),
+        "" if assets is None else columns([list(assets), *assets.to_numpy().tolist()], "<>>>>"),
         columns(figures, "<><>"),
         "\n".join(map(wrapped, notes)),
         _neighbours(result),
@@ -74,15 +80,16 @@ def _neighbours(result: Result) -> str:
         return ""
     changes = sorted(sorted(set(table["change"]), key=abs)[:6])
     shown = table[table["change"].isin(changes)]
+    shown = shown.assign(misses=~shown["feasible"] & shown["self_sufficiency"].notna())  # else never run
     rows = [[f"{OBJECTIVES[result.objective]} if moved by", *(f"{100 * change:+g} % " for change in changes)]]
     for size, group in shown.groupby("moved", sort=False):
         cells = {
-            row["change"]: f"{figure(row[result.objective])}{' ' if row['feasible'] else '*'}"
+            row["change"]: f"{figure(row[result.objective])}{'*' if row['misses'] else ' '}"
             for row in group.to_dict("records")
         }
-        rows.append([_SIZE_NAMES[str(size)], *(cells.get(change, "") for change in changes)])
+        rows.append([name_of(str(size)), *(cells.get(change, "") for change in changes)])
     return columns(rows, "<" + ">" * len(changes)) + "\n  * misses a target or bound" * (
-        not shown["feasible"].all()
+        bool(shown["misses"].any())
     )
 
 

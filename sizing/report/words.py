@@ -2,10 +2,9 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
-
-from sizing.scenario.design import Design
 
 UNDEFINED = "n/a"
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -14,6 +13,16 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 def printable(text: object) -> str:
     """Users' text with no character that a terminal or a workbook would act on."""
     return _CONTROL.sub("?", str(text))
+
+
+def capital(text: str) -> str:
+    """With its first letter in upper case, and the rest as it is."""
+    return text[:1].upper() + text[1:]
+
+
+def listed(parts: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
 def figure(value: Any, digits: int = 4) -> str:
@@ -77,18 +86,3 @@ class Units:
     def price(self, per_kwh: float | None) -> str:
         """Such as 0.2541 EUR/kWh."""
         return UNDEFINED if per_kwh is None or math.isnan(per_kwh) else f"{figure(per_kwh)} {self.per_kwh}"
-
-    def design(self, design: Design) -> str:
-        """Such as "4.21 kW of PV and a battery of 12.8 kWh and 2.26 kW"."""
-        parts = [f"{self.power(design.pv_kw)} of PV"] if design.pv_kw else []
-        if design.battery_kwh or design.battery_kw:
-            parts.append(
-                f"a battery of {self.energy(design.battery_kwh)} and {self.power(design.battery_kw)}"
-            )
-        if design.generator_kw:
-            parts.append(f"a generator of {self.power(design.generator_kw)}")
-        if not parts:
-            return "nothing"
-        if len(parts) == 1:
-            return f"{parts[0]} alone"
-        return f"{parts[0]}, with {' and '.join(parts[1:])}"

@@ -7,13 +7,16 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
-from sizing.report.headline import MEANINGS, answer, proof
+from sizing.components import ASSETS
+from sizing.report.headline import MEANINGS, answer, proof, said
 from sizing.report.inputs import inputs_table
 from sizing.report.labels import name_of, unit_of, written_unit
 from sizing.report.sheets import MOST_ROWS, Book, Formula
 from sizing.report.words import Units
 from sizing.results.cash_flows import sums_of
 from sizing.results.result import Result
+from sizing.scenario.design import SIZES
+from sizing.studies.sizes import sizes_in
 
 if TYPE_CHECKING:
     from sizing.report.study import Study
@@ -34,7 +37,7 @@ _HOW = (
 
 
 def result_workbook(result: Result) -> bytes:
-    """Results, notes, inputs, cash flows, years, neighbours and dispatch."""
+    """Results, notes, inputs, cash flows, years, neighbours, dispatch and assets."""
     book, steps, record = Book(), result.provenance.timeline.steps, result.provenance
     # Whole periods where any fit, so that a column's sum means something.
     dispatch = result.dispatch.iloc[: MOST_ROWS // steps * steps or MOST_ROWS].reset_index()
@@ -55,6 +58,7 @@ def result_workbook(result: Result) -> bytes:
     book.add(_FLOWS, names, _cash_flows(result.cash_flows), columns)
     for name, table in {"Years": result.years, "Neighbours": result.neighbours, "Dispatch": dispatch}.items():
         book.add_table(name, table)
+    book.add_table("Assets", result.assets)
     return book.content()
 
 
@@ -78,7 +82,7 @@ def _results(result: Result) -> list[list[Any]]:
 
     def row(key: str, value: Any, unit: str | None = None) -> list[Any]:
         unit = written_unit(key, units) if unit is None else unit
-        return [key, value, unit, name_of(key) * (name_of(key) != key), MEANINGS.get(key, "")]
+        return [key, value, unit, name_of(key) * (name_of(key) != key), said(MEANINGS.get(key, ""), result)]
 
     def present(column: str) -> str:
         letters = (xl_col_to_name(list(table.columns).index(name)) for name in ("discount_factor", column))
@@ -86,8 +90,12 @@ def _results(result: Result) -> list[list[Any]]:
             ",".join(f"'{_FLOWS}'!${at}$2:${at}${len(table) + 1}" for at in letters)
         )
 
-    metrics, sizes = asdict(result.metrics), asdict(result.design)
-    sizes |= sizes.pop("by_asset")
+    # The rows of the usual totals keep their places, whatever other kinds there could be.
+    absent = tuple(
+        f"{kind}_" for kind in ASSETS if f"{kind}_kw" not in SIZES and f"{kind}_capital" not in table
+    )
+    metrics = asdict(result.metrics)
+    sizes = {key: size for key, size in sizes_in(result.design).items() if not key.startswith(absent)}
     live = {
         key: None if metrics[key] is None else Formula("=" + "/".join(map(present, columns)), metrics[key])
         for key, columns in _LIVE.items()
@@ -103,6 +111,7 @@ def _results(result: Result) -> list[list[Any]]:
         *(
             row(f"costs.{key}", value, f"{unit_of('npc', units)}, present")
             for key, value in asdict(result.costs).items()
+            if not key.startswith(absent)
         ),
     ]
 

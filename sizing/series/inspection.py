@@ -3,16 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from pydantic import ValidationError
 
 from sizing.errors import InputError
+from sizing.scenario.assets import KINDS
 from sizing.scenario.faults import faults_of, input_error
 from sizing.scenario.grid import PriceSource
 from sizing.scenario.overrides import apply_overrides
-from sizing.scenario.sources import Load, PvSource, Source
+from sizing.scenario.sources import Load, OutputSource, PvSource, Source
 from sizing.scenario.text import read_bytes
 from sizing.series.calendar import HOUR_S, dates_of
 from sizing.series.clock import Clock
@@ -27,18 +28,32 @@ from sizing.series.track import Track
 
 _Keys = TypeVar("_Keys", bound=Source)
 _SECTIONS = {"load": "load", "pv": "pv", "weather": "pv", "price": "grid.import_price"}
-_TOTALS = {"load": "total_kwh", "pv": "total_kwh_per_kwp", "weather": "total_ghi_kwh_m2"}
+# The keys of the total and the peak.
+_FIGURES = {
+    "load": ("total_kwh", "peak_kw"),
+    "pv": ("total_kwh_per_kwp", "peak_kw_per_kwp"),
+    "weather": ("total_ghi_kwh_m2", "peak_ghi_kw_m2"),
+    "output": ("total_kwh_per_kw", "peak_kw_per_kw"),
+}
 
 
-def inspect_file(path: Path, kind: Kind, settings: Mapping[str, Any]) -> dict[str, Any]:
+class _Output(OutputSource):
+    SECTION = "output"
+
+
+def inspect_file(path: Path, what: str, settings: Mapping[str, Any]) -> dict[str, Any]:
     """JSON data. `settings` are the section's keys, with or without the section's name."""
-    section, notes, content = _SECTIONS[kind], Notes(), read_bytes(path, MAX_MB)
+    sections = _SECTIONS | {name: name for name, keys in KINDS.items() if issubclass(keys, OutputSource)}
+    if what not in sections:
+        raise InputError(f"--as {what}: no such file can be read. Give one of: {', '.join(sections)}.")
+    kind = cast(Kind, what if what in _SECTIONS else "output")
+    section, notes, content = sections[what], Notes(), read_bytes(path, MAX_MB)
     data = apply_overrides({}, {key.removeprefix(f"{section}."): value for key, value in settings.items()})
     data["weather" if kind == "weather" else "file"] = path.absolute()
     pv = _validated(PvSource, data) if section == "pv" else None
-    request = Request(
-        kind, path.name, section, pv or _validated(Load if kind == "load" else PriceSource, data), notes
-    )
+    output = _validated(_Output, data) if kind == "output" else pv
+    keys = output or _validated(Load if kind == "load" else PriceSource, data)
+    request = Request(kind, path.name, section, keys, notes)
     if pv and kind == "weather":
         track, about = _irradiance(content, request, pv)
     elif pv and lacks_output(pv, content):
@@ -48,10 +63,10 @@ def inspect_file(path: Path, kind: Kind, settings: Mapping[str, Any]) -> dict[st
         )
     else:
         reading = read_series(content, request, pv.site if pv else None)
-        track = per_kwp(reading, pv, request) if pv else reading.track
+        track = per_kwp(reading, output, request) if output else reading.track
         about = {"format": reading.facts.format, "column": reading.column or None, "unit": reading.unit.text}
-        if pv and not pv.annual_kwh_per_kwp:
-            check_output(track, pv, notes)
+        if output and not (pv and pv.annual_kwh_per_kwp):
+            check_output(track, output, notes)
     track.in_whole_years(notes)
     return (
         about
@@ -119,11 +134,10 @@ def _figures(track: Track, kind: Kind) -> dict[str, Any]:
     if kind == "price":
         extremes = {"min_per_kwh": float(values.min()), "max_per_kwh": float(values.max())}
         return {"mean_per_kwh": float(values.mean()), **extremes, "negative_steps": int((values < 0).sum())}
-    figures: dict[str, Any] = {_TOTALS[kind]: track.total}
+    total, peak = _FIGURES[kind]
+    figures: dict[str, Any] = {total: track.total}
     if track.dating != "months":
-        figures[{"load": "peak_kw", "pv": "peak_kw_per_kwp", "weather": "peak_ghi_kw_m2"}[kind]] = float(
-            values.max()
-        )
+        figures[peak] = float(values.max())
     if track.dating == "dated":
         years, which = np.unique(dates_of(track.clock.wall_s(track.starts_s))[0], return_inverse=True)
         totals = np.bincount(which, values) * track.step_s / HOUR_S

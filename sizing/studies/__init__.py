@@ -3,8 +3,8 @@
 Each returns a DataFrame, with `warnings`, `assumptions`, `objective` and `currency` in its `attrs`.
 """
 
+from sizing.studies.break_even import breakeven
 from sizing.studies.comparison import compare
-from sizing.studies.crossing import breakeven
 from sizing.studies.sampling import uncertainty
 from sizing.studies.spread import influence, percentiles
 from sizing.studies.storage import arbitrage, lcos

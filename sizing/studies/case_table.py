@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from sizing.scenario.assets import KINDS
 from sizing.scenario.scenario import Scenario
 from sizing.scenario.sources import Load
 from sizing.scenario.text import decode, read_bytes
@@ -30,7 +31,7 @@ def read_cases(path: Path, labels: tuple[str, ...], notes: Notes) -> list[dict[s
         else text_grid(decode(content, path.name), request)
     )
     (header_line, header), *rows = _from_header(grid, labels, request)
-    keys = [key.lower() for key in header]
+    keys = list(map(_key_of, header))
     if twice := [key for key in keys if key and keys.count(key) > 1]:
         raise request.fault(f"{twice[0]} heads two columns. Keep one.", header_line)
     cases = []
@@ -64,6 +65,15 @@ def read_cases(path: Path, labels: tuple[str, ...], notes: Notes) -> list[dict[s
         {key: cell if key in labels else value(key, cell, line) for key, cell in case.items()}
         for line, case in cases
     ]
+
+
+def _key_of(heading: str) -> str:
+    """In lower case, but for the name of an asset in a list."""
+    written, parts = heading.split("."), heading.lower().split(".")
+    at = 1 + (parts[0] == "design")
+    if len(parts) > at and parts[at - 1] in KINDS and parts[at] not in KINDS[parts[at - 1]].model_fields:
+        parts[at] = written[at]
+    return ".".join(parts)
 
 
 def _from_header(grid: Grid, labels: tuple[str, ...], request: Request) -> list[tuple[int, list[str]]]:
@@ -107,7 +117,7 @@ def _is_header(row: list[str], labels: tuple[str, ...]) -> bool:
     cells = [cell.lower() for cell in row if cell]
     keys = [cell for cell in cells if cell.partition(".")[0] in (*Scenario.model_fields, "design")]
     is_all_known = all(cell in keys or cell in labels for cell in cells)
-    return any(re.fullmatch(r"\w+(\.\w+)+|objective", key) for key in keys) or (
+    return any(re.fullmatch(r"\w+(\.\w+)?(\.[^.]+)?(\.\w+)+|objective", key) for key in keys) or (
         is_all_known and len(cells) > 1
     )
 

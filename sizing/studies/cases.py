@@ -8,17 +8,18 @@ import numpy as np
 
 from sizing.errors import InputError, SizingError
 from sizing.scenario.assets import assets_of, kind_of, renewables_of
-from sizing.scenario.design import SIZES, Design
+from sizing.scenario.design import Design, design_of
 from sizing.scenario.faults import unknown_key
 from sizing.scenario.fields import signed_share
 from sizing.scenario.scenario import Scenario, model_assumptions
 from sizing.scenario.variation import replaced_overrides, with_overrides
 from sizing.series.notes import Notes
 from sizing.studies.jobs import Job, Row, failed_row
+from sizing.studies.portable import Portable
 from sizing.studies.reader import Reader
+from sizing.studies.sizes import STORES, by_asset, parts_of, size_key, size_keys
 
-_DESIGN = "design."
-_DESIGN_KEYS = [f"{_DESIGN}{name}" for name in (*SIZES, "duration_hours")]
+_DESIGN, _HOURS = "design.", "duration_hours"
 _DATA = ("load", "file", "series", "weather")
 _MOST_NOTES = 30
 # Keys that are true of one file, and so seldom of the files that a study puts in its place.
@@ -47,7 +48,7 @@ class Preparer:
     currencies: set[str | None] = field(default_factory=set)
     replaced_overrides: set[str] | None = None  # those of `base` that hold in no case so far
 
-    def job(self, case: Case) -> Job | Row:
+    def job(self, case: Case, extend: Portable | None = None) -> Job | Row:
         """The job, or the row that says why there is none."""
         try:
             scenario, design, warnings = resolved(self.base, case.overrides)
@@ -64,7 +65,7 @@ class Preparer:
             self.replaced_overrides = replaced & (self.replaced_overrides or replaced)
         data = {key for asset in renewables_of(scenario) for key in (asset, kind_of(asset))}
         has_own_data = any(key.rpartition(".")[2] in _DATA or key in data for key in case.overrides)
-        return Job(scenario, inputs, design, has_own_data)
+        return Job(scenario, inputs, design, has_own_data, extend)
 
     def _note(self, notes: Notes) -> None:
         """A thousand sites must not bury the answer under a thousand notes."""
@@ -81,31 +82,42 @@ class Preparer:
 
 def resolved(base: Scenario, overrides: Mapping[str, Any]) -> tuple[Scenario, Design | None, list[str]]:
     """A case's scenario, its design if that is fixed, and warnings about the models' figures."""
-    sizes = {key: signed_share(value, key) for key, value in overrides.items() if key in _DESIGN_KEYS}
+    sizes = {key: signed_share(value, key) for key, value in overrides.items() if _is_of_design(key)}
     scenario, warnings = with_overrides(
         base, {key: value for key, value in overrides.items() if key not in sizes}
     )
-    design = _design({key.removeprefix(_DESIGN): size for key, size in sizes.items()}) if sizes else None
-    return scenario, design, warnings
+    given = {key.removeprefix(_DESIGN): size for key, size in sizes.items()}
+    return scenario, _design(scenario, given) if given else None, warnings
 
 
-def _design(sizes: dict[str, float]) -> Design:
-    """A size that is left out is not taken as 0 where that would price a battery that can never run."""
-    hours = sizes.pop("duration_hours", None)
-    if "pv_kw" not in sizes:
+def _is_of_design(key: str) -> bool:
+    name = str(key).removeprefix(_DESIGN)
+    return name != str(key) and (name == _HOURS or bool(parts_of(name.replace(f".{_HOURS}", ".kwh"))))
+
+
+def _design(scenario: Scenario, given: dict[str, float]) -> Design:
+    """A size that is left out is not taken as 0 where the user may have meant it to be optimised."""
+    hours = {key: given.pop(key) for key in list(given) if key.rpartition(".")[2] == _HOURS}
+    sizes, stores = by_asset(scenario, given, _DESIGN), list(assets_of(scenario, *STORES)) or STORES
+    if missing := [key for asset in renewables_of(scenario) if (key := size_key(asset, "kw")) not in sizes]:
         raise InputError(
-            "A fixed design needs design.pv_kw. To fix one size and optimise the rest, set its min_ and "
-            "max_ keys."
+            f"A fixed design needs {' and '.join(_DESIGN + key for key in missing)}. To fix one size and "
+            "optimise the rest, set its min_ and max_ keys."
         )
-    if hours is not None:
-        if hours <= 0 or "battery_kw" in sizes:
-            raise InputError("Give design.duration_hours above 0, or design.battery_kw, but not both.")
-        sizes["battery_kw"] = sizes.get("battery_kwh", 0.0) / hours
-    if sizes.get("battery_kwh") and "battery_kw" not in sizes:
-        raise InputError("design.battery_kwh needs a power. Add design.battery_kw or design.duration_hours.")
-    if sizes.get("battery_kw") and "battery_kwh" not in sizes:
-        raise InputError("design.battery_kw needs an energy. Add design.battery_kwh.")
-    return Design(**sizes)
+    for key in hours.keys() - {_HOURS, *(f"{store}.{_HOURS}" for store in stores)}:
+        raise InputError(f"{_DESIGN}{key} names none of the scenario's own: {', '.join(stores)}.")
+    for store in stores:
+        kwh, kw = size_key(store, "kwh"), size_key(store, "kw")
+        own = f"{store}.{_HOURS}" if f"{store}.{_HOURS}" in hours else _HOURS
+        if own in hours:
+            if hours[own] <= 0 or kw in sizes:
+                raise InputError(f"Give {_DESIGN}{own} above 0, or {_DESIGN}{kw}, but not both.")
+            sizes[kw] = sizes.get(kwh, 0.0) / hours[own]
+        if sizes.get(kwh) and kw not in sizes:
+            raise InputError(f"{_DESIGN}{kwh} needs a power. Add {_DESIGN}{kw} or {_DESIGN}{_HOURS}.")
+        if sizes.get(kw) and kwh not in sizes:
+            raise InputError(f"{_DESIGN}{kw} needs an energy. Add {_DESIGN}{kwh}.")
+    return design_of(sizes)
 
 
 def _inherited(scenario: Scenario, overrides: Mapping[str, Any]) -> list[str]:
@@ -122,9 +134,10 @@ def _inherited(scenario: Scenario, overrides: Mapping[str, Any]) -> list[str]:
 
 def require_key(key: str, scenario: Scenario) -> None:
     """Refuse a misspelt key at once, rather than in every row."""
-    if key not in _DESIGN_KEYS and (fault := unknown_key(str(key), Scenario, assets_of(scenario))):
-        if key in SIZES or str(key).startswith(_DESIGN):
-            fault = f"unknown key. A fixed design takes {', '.join(_DESIGN_KEYS)}."
+    if not _is_of_design(key) and (fault := unknown_key(str(key), Scenario, assets_of(scenario))):
+        if parts_of(key) or str(key).startswith(_DESIGN):
+            keys = ", ".join(_DESIGN + name for name in (*size_keys(scenario), _HOURS))
+            fault = f"unknown key. A fixed design takes {keys}."
         raise InputError(f"{key}: {fault}")
 
 

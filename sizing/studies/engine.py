@@ -12,12 +12,16 @@ from typing import Any, TypedDict, Unpack
 import pandas as pd
 
 from sizing.errors import InputError
+from sizing.model.extension import Extend
+from sizing.scenario.design import SIZES
 from sizing.scenario.scenario import Scenario, require_scenario
 from sizing.series.notes import Notes
 from sizing.studies.cases import Case, Preparer
 from sizing.studies.cluster import on_cluster
 from sizing.studies.jobs import COLUMNS, UNEXPECTED, Row, fingerprint_of
 from sizing.studies.journal import Journal
+from sizing.studies.portable import Portable
+from sizing.studies.sizes import has_design, size_columns
 from sizing.studies.workers import Batches, on_this_machine
 
 MAX_CASES = 1_000_000
@@ -28,8 +32,9 @@ _KINDS |= dict.fromkeys(("status", "grid_parity", "message"), "object")
 
 
 class Running(TypedDict, total=False):
-    """How a study runs. None of these changes its rows."""
+    """How a study runs. Only `extend` changes its rows."""
 
+    extend: Extend | None  # as for `optimize`, in every case
     workers: int | None  # processes; default: every core, where that is quicker
     scheduler: str | None  # a Dask scheduler's address
     progress: Callable[[int, int], object] | None  # called with the cases done and their total
@@ -51,18 +56,26 @@ def run_cases(
     preparer, remaining = preparer or Preparer(scenario), iter(cases)
     # The size follows from the count alone, so that rows do not depend on the workers.
     size = min(max(count // _FEWEST_BATCHES, 1), _LARGEST_BATCH)
+    workers, scheduler = running.get("workers"), running.get("scheduler")
+    extend = None if (function := running.get("extend")) is None else Portable(function)
+    if extend and (scheduler or workers != 1) and extend.packed is None:
+        if scheduler or workers:
+            raise InputError(
+                "extend cannot be sent to other processes: it refers to something that cannot be pickled, "
+                "such as an open file or a lock. Remove that, or set workers=1 and no scheduler."
+            )
+        workers = 1
     batch_labels: list[list[Row]] = []
     unsaved: dict[int, str] = {}  # fingerprints, by the batch's number
 
     def batches() -> Batches:
         while batch := list(islice(remaining, size)):
-            number, jobs, finished = len(batch_labels), [preparer.job(case) for case in batch], None
+            number, jobs, finished = len(batch_labels), [preparer.job(case, extend) for case in batch], None
             batch_labels.append([dict(case.labels) for case in batch])
             if journal and not (finished := journal.find(fingerprint := fingerprint_of(jobs))):
                 unsaved[number] = fingerprint
             yield number, [*(finished or jobs)]
 
-    workers, scheduler = running.get("workers"), running.get("scheduler")
     if scheduler is None:
         results = on_this_machine(batches(), math.ceil(count / size), workers)
     else:
@@ -83,7 +96,7 @@ def run_cases(
             if done == count and scheduler is not None:  # what becomes of the cluster no longer matters
                 break
     labels = [row for batch in batch_labels for row in batch]
-    figures = pd.concat([parts[number] for number in sorted(parts)], ignore_index=True)
+    figures = _joined([parts[number] for number in sorted(parts)])
     currencies = preparer.currencies
     notes = Notes([*preparer.notes.warnings, *_row_warnings(labels, figures)], preparer.notes.assumptions)
     if len(currencies) > 1:
@@ -114,14 +127,24 @@ def whole_number(value: Any, name: str, least: int, most: int) -> int:
 
 
 def _figures(rows: list[Row]) -> pd.DataFrame:
+    kinds = _KINDS | dict.fromkeys(size_columns(dict.fromkeys(key for row in rows for key in row)), "float64")
     return pd.DataFrame(
-        {name: pd.Series([row.get(name) for row in rows], dtype=kind) for name, kind in _KINDS.items()}
+        {name: pd.Series([row.get(name) for row in rows], dtype=kind) for name, kind in kinds.items()}
     )
+
+
+def _joined(parts: list[pd.DataFrame]) -> pd.DataFrame:
+    """Further sizes follow the usual ones. A design has 0 of an asset that only other cases have."""
+    table = pd.concat(parts, ignore_index=True)
+    further, at = [name for name in table if name not in COLUMNS], COLUMNS.index(SIZES[-1]) + 1
+    for name in further:
+        table[name] = table[name].fillna(0.0).where(has_design(table))
+    return table[[*COLUMNS[:at], *further, *COLUMNS[at:]]]
 
 
 def _row_warnings(labels: list[Row], figures: pd.DataFrame) -> list[str]:
     """So that a reader of `attrs` or of standard error learns that the rows have more to say."""
-    failed = figures["pv_kw"].isna()
+    failed = ~has_design(figures)
     messages = figures["message"][~failed].dropna()
     if len(figures) <= _MOST_LISTED:
         names = [", ".join(str(value) for value in row.values() if value is not None) for row in labels]

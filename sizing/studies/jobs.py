@@ -14,6 +14,7 @@ from sizing.results.summary import Metrics
 from sizing.scenario.design import SIZES, Design
 from sizing.scenario.scenario import Scenario
 from sizing.series.inputs import Inputs
+from sizing.studies.portable import Portable
 from sizing.version import __version__
 
 Row = dict[str, Any]
@@ -39,11 +40,13 @@ class Job:
     inputs: Inputs
     design: Design | None
     has_own_data: bool
+    extend: Portable | None = None
 
     @property
     def fingerprint(self) -> str:
         """Differs wherever the row could."""
-        return repr((__version__, COLUMNS, self.scenario, self.inputs.digest, self.design, self.has_own_data))
+        digests = (self.inputs.digest, self.extend and self.extend.digest)
+        return repr((__version__, COLUMNS, self.scenario, digests, self.design, self.has_own_data))
 
 
 def fingerprint_of(jobs: list[Job | Row]) -> str:
@@ -88,7 +91,11 @@ def failed_row(error: Exception) -> Row:
 
 def _solved_row(job: Job, pool: CutPool) -> Row:
     problem = Problem.of(job.scenario, job.inputs)
-    evaluation = optimal(problem, pool=pool) if job.design is None else given(problem, job.design)
+    evaluation = (
+        optimal(problem, job.extend, pool=pool)
+        if job.design is None
+        else given(problem, job.design, job.extend)
+    )
     design, flows = problem.space.design(evaluation.sizes), evaluation.cash_flows
     said_once = [] if job.has_own_data else job.inputs.notes.warnings
     row = {

@@ -16,7 +16,7 @@ _SCALES = ("annual_kwh", "peak_kw")
 
 
 class Reader:
-    """Cases with the same series get the same object, which is what lets them share cutting planes."""
+    """Cases with the same series get the same object, which is what lets them share Benders cuts."""
 
     def __init__(self) -> None:
         self._kept: OrderedDict[Hashable, tuple[Inputs, float]] = OrderedDict()

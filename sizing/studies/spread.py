@@ -5,14 +5,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sizing.components import ASSETS
 from sizing.errors import InputError
 from sizing.scenario.arrays import Floats
-from sizing.scenario.design import SIZES
 from sizing.studies.sampling import WEATHER_YEAR
+from sizing.studies.sizes import size_columns
 
 _COSTS = ("lcoe_system", "lcou", "lcos", "lcod", "npc", "lcoe_supply")
-_QUANTITIES = (*SIZES, *_COSTS, "self_sufficiency", "npv", "irr", "payback_years")
-_UNORDERED = (WEATHER_YEAR, "pv.seed")
+_QUANTITIES = (*_COSTS, "self_sufficiency", "npv", "irr", "payback_years")
+_BACKUP = [f"{kind}_kw" for kind, component in ASSETS.items() if component.IS_BACKUP]
+_UNORDERED = (WEATHER_YEAR, ".seed")
 # A system that never pays back is the worst sample, not a missing one. Infinity cannot be interpolated.
 _WORST = {"payback_years": 1e300, "irr": -1e300}
 _WELL_EXPLAINED = 0.8
@@ -28,12 +30,12 @@ def percentiles(samples: pd.DataFrame) -> pd.DataFrame:
     alone = samples["wins"] & (samples.groupby("sample")["wins"].transform("sum") == 1)
     rows = []
     for battery, group in samples.groupby("battery", sort=False):
-        for quantity in _QUANTITIES:
+        for quantity in _quantities(samples):
             values = group[quantity]
             if quantity in _WORST:
                 values = values.mask(values.isna() & (group["npv"] < 0), _WORST[quantity])
             values = values.dropna()
-            if len(values) and (values.any() or quantity != "generator_kw"):
+            if len(values) and (values.any() or quantity not in _BACKUP):
                 levels = np.percentile(values, [10, 50, 90])
                 levels[np.abs(levels) > 1e200] = np.nan
                 rows.append((battery, quantity, *levels, len(values), alone[group.index].mean()))
@@ -52,7 +54,8 @@ def influence(samples: pd.DataFrame, quantity: str | None = None) -> pd.DataFram
     _require_samples(samples)
     quantity = quantity or samples.attrs["objective"]
     if quantity not in samples or samples[quantity].dtype.kind != "f":
-        raise InputError(f"The samples have no figure {quantity!r}. Give one of: {', '.join(_QUANTITIES)}.")
+        known = ", ".join(_quantities(samples))
+        raise InputError(f"The samples have no figure {quantity!r}. Give one of: {known}.")
     rows, warnings = [], list(samples.attrs["warnings"])
     for battery, group in samples.dropna(subset=[quantity]).groupby("battery", sort=False):
         inputs = {key: group[key] for key in samples.attrs["inputs"] if group[key].nunique(dropna=False) > 1}
@@ -62,6 +65,10 @@ def influence(samples: pd.DataFrame, quantity: str | None = None) -> pd.DataFram
     table = pd.DataFrame(rows, columns=["battery", "input", "mean", "at_low", "at_high", "swing"])
     table.attrs = samples.attrs | {"quantity": quantity, "warnings": warnings}
     return table
+
+
+def _quantities(samples: pd.DataFrame) -> list[str]:
+    return [*size_columns(samples), *_QUANTITIES]
 
 
 def _fitted(inputs: dict[str, "pd.Series[Any]"], values: Floats) -> tuple[list[tuple[Any, ...]], str | None]:
@@ -90,7 +97,7 @@ def _fitted(inputs: dict[str, "pd.Series[Any]"], values: Floats) -> tuple[list[t
 
 
 def _is_number(draws: "pd.Series[Any]") -> bool:
-    return draws.dtype.kind in "fi" and draws.name not in _UNORDERED and bool(draws.notna().all())
+    return draws.dtype.kind in "fi" and not str(draws.name).endswith(_UNORDERED) and bool(draws.notna().all())
 
 
 def _terms(values: "pd.Series[Any]", draws: "pd.Series[Any]") -> Floats:

@@ -31,8 +31,8 @@ def sweep(
 
     Both use dotted scenario keys. `cases` is a table, a list of dicts or a CSV or xlsx file; a column called
     name, case, site or id only labels its row, and an empty cell keeps the scenario's value. With
-    `design.pv_kw` and the other sizes as keys, those designs are evaluated. A case that fails is a row with
-    its `status` and `message`.
+    sizes as keys, such as `design.pv_kw` or `design.pv.east.kw`, those designs are evaluated. A case that
+    fails is a row with its `status` and `message`.
     """
     require_scenario(scenario)
     if not isinstance(vary, Mapping | None):

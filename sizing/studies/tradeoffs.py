@@ -2,29 +2,34 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from itertools import pairwise
 from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
+from sizing.components.base import Sizes
 from sizing.dispatch.choice import dispatcher_for
+from sizing.errors import InputError
 from sizing.metrics.formulas import marginal_lcoe
+from sizing.model.compiled import Model
+from sizing.model.extension import Extend, Extension
 from sizing.model.problem import Problem
-from sizing.results.cash_flows import CashFlows
+from sizing.results.evaluation import Evaluation
 from sizing.results.running import optimal, problem_of
-from sizing.scenario.design import SIZES, Design
+from sizing.scenario.design import Design
 from sizing.scenario.fields import share_of
 from sizing.scenario.scenario import Scenario, model_assumptions
 from sizing.series.notes import Notes
 from sizing.solve.ranges import size_ranges
 from sizing.studies.cases import Case
 from sizing.studies.engine import Running, described, run_cases, whole_number
+from sizing.studies.sizes import renewable_kw
 from sizing.studies.sweeps import values_of
 
 USUAL_TARGETS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.99)
 _USUAL_HOURS = 4.0
+_OBJECTIVES = ("lcoe_system", "lcou", "npc")
 
 
 def frontier(
@@ -56,45 +61,54 @@ def surface(
     points: int | None = None,
     *,
     progress: Callable[[int, int], object] | None = None,
+    extend: Extend | None = None,
 ) -> pd.DataFrame:
-    """The costs of `points` x `points` designs, up to twice the PV and battery of the design `around`.
+    """The costs of `points` x `points` designs, up to twice the sizes of the design `around`.
 
-    That is the optimum by default.
-    The battery keeps that design's duration, and the generator its rating. Where each design takes an LP, the
-    default is 7 points from half to one and a half times; otherwise 25.
+    That is the optimum by default. All renewables are scaled together, and so are all batteries, each at that
+    design's duration. Generators keep their ratings. Where each design takes an LP, the default is 7 points
+    from half to one and a half times; otherwise 25.
     """
     problem = problem_of(scenario)
-    dispatcher, space = dispatcher_for(problem), problem.space
-    centre = space.design(optimal(problem).sizes if around is None else space.sizes_of(around))
-    is_slow = dispatcher.seconds_a_design > 0.02
-    points = whole_number((7 if is_slow else 25) if points is None else points, "points", 2, 300)
-    designs = _grid(problem, centre, np.linspace(0.5, 1.5, points) if is_slow else np.linspace(0, 2, points))
-    rows = []
-    for design in designs:
-        sizes = space.sizes_of(design)
-        ledger = CashFlows(problem, sizes, dispatcher.operate(sizes))
-        run = ledger.operation
-        rows.append(
-            {
-                **dict(zip(SIZES, design.sizes, strict=True)),
-                **{name: ledger.objective(name) for name in ("lcoe_system", "lcou", "npc")},
-                "self_sufficiency": problem.periods.mean(run.self_sufficiency),
-                "lowest_self_sufficiency": float(run.self_sufficiency.min()),
-                "unmet_share": float(run.unmet_kwh.max()) / run.load_kwh,
-                "meets_targets": run.meets(problem.load.target, problem.load.max_unmet),
-                "within_bounds": not any(".unit_" not in key for key in space.broken_by(sizes)),
-            }
+    if all(asset.IS_BACKUP for asset in problem.assets):
+        raise InputError(
+            "A surface is over the sizes of renewables and batteries, and the scenario has neither. "
+            "Use a sweep."
         )
+    dispatcher, space = dispatcher_for(problem), problem.space
+    centre = optimal(problem, extend).sizes if around is None else space.sizes_of(around)
+    extension = None if extend is None else Extension(Model(problem), extend)
+    is_slow = dispatcher.seconds_a_design > 0.02 or bool(extension and extension.changes_dispatch)
+    points = whole_number((7 if is_slow else 25) if points is None else points, "points", 2, 300)
+    factors = np.linspace(0.5, 1.5, points) if is_slow else np.linspace(0, 2, points)
+    evaluation, designs, rows = Evaluation(dispatcher, centre, extension), _grid(problem, centre, factors), []
+    for sizes in designs:
+        rows.append(space.columns(sizes) | _figures(evaluation, sizes))
         if progress:
             progress(len(rows), len(designs))
-    table = pd.DataFrame(rows).astype(dict.fromkeys(("lcoe_system", "lcou", "npc"), float))
-    table = _described(table.sort_values(["pv_kw", "battery_kwh"], ignore_index=True), problem)
+    rows.sort(key=lambda row: (renewable_kw(row), row["battery_kwh"]))
+    table = _described(pd.DataFrame(rows).astype(dict.fromkeys(_OBJECTIVES, float)), problem)
     table.attrs |= {
         "target": problem.load.target,
         "max_unmet": problem.load.max_unmet,
-        "design": dict(zip(SIZES, centre.sizes, strict=True)),
+        "design": space.columns(centre),
     }
     return table
+
+
+def _figures(evaluation: Evaluation, sizes: Sizes) -> dict[str, Any]:
+    """Empty where no dispatch meets the constraints from `extend`."""
+    problem, extension, flows = evaluation.problem, evaluation.extension, evaluation.price(sizes)
+    run = flows.operation if flows else None
+    return {
+        **{name: flows.objective(name) if flows else None for name in _OBJECTIVES},
+        "self_sufficiency": problem.periods.mean(run.self_sufficiency) if run else math.nan,
+        "lowest_self_sufficiency": float(run.self_sufficiency.min()) if run else math.nan,
+        "unmet_share": float(run.unmet_kwh.max()) / run.load_kwh if run else math.nan,
+        "meets_targets": bool(run and run.meets(problem.load.target, problem.load.max_unmet)),
+        "within_bounds": all(".unit_" in key for key in problem.space.broken_by(sizes))
+        and (extension is None or extension.cost_of(sizes)[1]),
+    }
 
 
 def _described(table: pd.DataFrame, problem: Problem) -> pd.DataFrame:
@@ -103,39 +117,44 @@ def _described(table: pd.DataFrame, problem: Problem) -> pd.DataFrame:
     return described(table, notes, scenario.objective, scenario.currency)
 
 
-def _grid(problem: Problem, centre: Design, factors: Sequence[float] | np.ndarray) -> list[Design]:
-    keys, typical, existing_kw = (
-        problem.batteries[0].section,
-        problem.space.each("typical"),
-        problem.space.sizes[0].existing,
-    )
-    hours = min(max(_USUAL_HOURS, keys.min_hours), keys.max_hours or math.inf)
-    hours = centre.battery_kwh / centre.battery_kw if centre.battery_kwh and centre.battery_kw else hours
-    pv_kws = [existing_kw + factor * (centre.pv_kw - existing_kw or typical[0] / 2) for factor in factors]
-    kwhs = (
-        [factor * (centre.battery_kwh or typical[1] / 2) for factor in factors]
-        if problem.scenario.battery
-        else [0.0]
-    )
+def _grid(problem: Problem, centre: Sizes, factors: np.ndarray) -> list[Sizes]:
+    """What is new is scaled. Where the design has nothing new of a group, its assets share a typical size."""
+    space, existing = problem.space, np.array(problem.space.each("existing"))
+    new, typical = np.array(centre) - existing, np.array(space.each("typical")) / 2
+    fixed, steps = np.array(centre), []
+    for group in (problem.renewables, [each for each in problem.batteries if each in problem.assets]):
+        step, first = np.zeros(len(new)), [space.slices[asset.key].start for asset in group]
+        step[first] = new[first] if new[first].any() else typical[first] / len(group)
+        for asset in group:
+            fixed[space.slices[asset.key]] = existing[space.slices[asset.key]]
+        steps.append(step)
+    for battery in problem.batteries:
+        keys, at = battery.section, space.slices[battery.key].start
+        kwh, kw = centre[at : at + 2]
+        usual = min(max(_USUAL_HOURS, keys.min_hours), keys.max_hours or math.inf)
+        steps[1][at + 1] = steps[1][at] / (kwh / kw if kwh and kw else usual)
+    across, up = (np.outer(factors if step.any() else [0.0], step) for step in steps)
     # Back and forth, so that each LP starts next to the last.
     return [
-        replace(centre, pv_kw=pv_kw, battery_kwh=kwh, battery_kw=kwh / hours)
-        for row, kwh in enumerate(kwhs)
-        for pv_kw in pv_kws[:: -1 if row % 2 else 1]
+        tuple((fixed + making + storing).tolist())
+        for row, storing in enumerate(up)
+        for making in across[:: -1 if row % 2 else 1]
     ]
 
 
-def near_optimal(scenario: Scenario, within: float | str = 0.05) -> pd.DataFrame:
+def near_optimal(
+    scenario: Scenario, within: float | str = 0.05, *, extend: Extend | None = None
+) -> pd.DataFrame:
     """The `lowest` and `highest` of each size that keeps the objective `within` a share of its least.
 
     The other sizes are free to follow, and targets and bounds hold throughout. `highest` is empty for a
     size that costs nothing.
     """
     problem, share = problem_of(scenario), share_of(within, "within")
-    best = problem.space.columns(optimal(problem).sizes)
+    best = problem.space.columns(optimal(problem, extend).sizes)
     rows = [
         {"size": size, "lowest": low, "optimum": best[size], "highest": high}
-        for size, (low, high) in size_ranges(problem, share).items()
+        for size, (low, high) in size_ranges(problem, share, extend).items()
     ]
     table = _described(pd.DataFrame(rows), problem)
     table.attrs["within"] = share

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -11,6 +12,7 @@ from sizing.report.charts.style import COLOURS, chart, labelled, plain
 from sizing.report.labels import label_of, name_of, scale_of, unit_of
 from sizing.report.words import Units
 from sizing.scenario.text import suggestion
+from sizing.studies.sizes import renewable_kw, size_columns
 
 Columns = str | Sequence[str]
 _DASHES = ("solid", "dash", "dot", "dashdot")
@@ -80,8 +82,9 @@ def require_columns(table: object, names: Sequence[str], remedy: str = "") -> No
 
 def units_in(table: pd.DataFrame) -> Units:
     """The units that suit a table of designs."""
-    has_sizes = "pv_kw" in table and table["pv_kw"].dtype.kind in "fi" and table["pv_kw"].notna().any()
-    return Units.suiting(float(table["pv_kw"].max()) if has_sizes else 1, table.attrs.get("currency"))
+    sizes = table[size_columns(table)].select_dtypes("number")
+    kw = float(np.max(renewable_kw(sizes.fillna(0)))) if len(sizes) else 1
+    return Units.suiting(kw, table.attrs.get("currency"))
 
 
 def values_of(column: "pd.Series[Any]", scale: float = 1.0) -> list[Any]:

@@ -5,26 +5,30 @@ import plotly.graph_objects as go
 
 from sizing.components import ASSETS
 from sizing.report.charts.operation import finished, require_result
-from sizing.report.charts.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, chart
-from sizing.report.headline import units_of
+from sizing.report.charts.style import BLUE, GREY, INK, RED, SKY, chart, colour_of
+from sizing.report.headline import said, units_of
 from sizing.report.labels import unit_of
+from sizing.report.words import capital
 from sizing.report.words import figure as number
 from sizing.results.result import Result
 
-_ASSETS = {"pv": ("PV", ORANGE), "battery": ("Battery", GREEN), "generator": ("Generator", PURPLE)}
+_LABELS = {kind: capital(component.LABEL) for kind, component in ASSETS.items()}
+_BACKUP = {kind: label for kind, label in _LABELS.items() if ASSETS[kind].IS_BACKUP}
 _ITEMS = {"capital": "purchase", "replacement": "replacement", "om": "O&M", "salvage": "salvage"}
 # Each group's colour, and the name of each of its columns in the cash flows. Together they are the total
 # cost.
 _GROUPS = {
     **{
-        _ASSETS[asset][0]: (
-            _ASSETS[asset][1],
-            {f"{asset}_{item}": f"{_ASSETS[asset][0]} {name}" for item, name in _ITEMS.items()},
-        )
-        for asset in ASSETS
+        label: (colour_of(kind), {f"{kind}_{item}": f"{label} {name}" for item, name in _ITEMS.items()})
+        for kind, label in _LABELS.items()
     },
-    "Fuel": (RED, {"generator_fuel": "Generator fuel"}),
-    "Fixed cost and VAT": (BLUE, {"fixed": "Fixed cost", "vat": "VAT", "generator_vat": "Generator VAT"}),
+    "Fuel": (RED, {f"{kind}_fuel": f"{label} fuel" for kind, label in _BACKUP.items()}),
+    "Fixed cost and VAT": (
+        BLUE,
+        {"fixed": "Fixed cost", "vat": "VAT"}
+        | {f"{kind}_vat": f"{label} VAT" for kind, label in _BACKUP.items()},
+    ),
+    "Added by extend": (INK, {"extra": "Added by extend"}),
     "Bills": (
         GREY,
         {
@@ -36,7 +40,7 @@ _GROUPS = {
     "Export income": (SKY, {"grid_export": "Export income"}),
 }
 STEPS = {
-    "case_1_to_2": "1 to 2: more PV",
+    "case_1_to_2": "1 to 2: more {source}",
     "case_2_to_3": "2 to 3: the battery",
     "case_1_to_3": "1 to 3: both",
 }
@@ -77,7 +81,7 @@ def cash_flows(result: Result) -> go.Figure:
     table, (scale, unit) = require_result(result).cash_flows, _money_unit(result)
     years, traces = table["year"].tolist(), []
     for name, (colour, columns) in _GROUPS.items():
-        paid = table[list(columns)].sum(axis=1)
+        paid = table.filter(list(columns)).sum(axis=1)
         if paid.abs().max() > 1e-9 * _turnover(result):
             traces.append(go.Bar(x=years, y=(paid * scale).tolist(), name=name, marker_color=colour))
     if table["bill_before"].notna().all():
@@ -95,7 +99,7 @@ def marginal_cases(result: Result) -> go.Figure:
     """The cost of each further kWh between Lai and McCulloch's three cases."""
     units = units_of(require_result(result))
     steps = pd.Series(
-        {name: getattr(result.marginal, key) for key, name in STEPS.items()}, dtype=float
+        {said(name, result): getattr(result.marginal, key) for key, name in STEPS.items()}, dtype=float
     ).dropna()
     bars = go.Bar(
         x=steps.tolist(), y=list(steps.index), text=[number(value) for value in steps], orientation="h"

@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from sizing.components import ASSETS
+from sizing.components.building import key_of
 from sizing.errors import InputError
 from sizing.finance.periods import periods_of
+from sizing.report.assets import built
 from sizing.report.charts.style import (
     BLUE,
     GREEN,
@@ -21,26 +24,30 @@ from sizing.report.charts.style import (
     SKY,
     chart,
     colour_bar,
+    colour_of,
     explained,
     labelled,
     plain,
 )
-from sizing.report.headline import units_of
+from sizing.report.headline import said, units_of
+from sizing.report.labels import asset_label
 from sizing.report.weeks import wall_clock, week_of
-from sizing.report.words import share
+from sizing.report.words import capital, listed, share
 from sizing.results.result import Result
+from sizing.scenario.assets import assets_of, kind_of
+from sizing.studies.sizes import RENEWABLES, STORES
 
 # Above the axis, what meets the load; below it, where other energy goes.
 _FLOWS = {
-    "direct_kw": ("PV, used directly", ORANGE, 1),
+    "direct_kw": ("{source}, used directly", ORANGE, 1),
     "discharge_kw": ("From the battery", GREEN, 1),
     "generator_kw": ("Generator", PURPLE, 1),
     "import_kw": ("Bought", GREY, 1),
     "unmet_kw": ("Not supplied", RED, 1),
-    "charge_kw": ("PV to the battery", "#8fd3bd", -1),
+    "charge_kw": ("{source} to the battery", "#8fd3bd", -1),
     "grid_charge_kw": ("Grid to the battery", BLUE, -1),
     "export_kw": ("Sold", SKY, -1),
-    "spilled_kw": ("Spilled", PALE, -1),
+    "spilled_kw": ("Curtailed", PALE, -1),
 }
 _SIDES = "Above the axis is what meets the load; below it, where other energy goes."
 _MOST_POINTS, _MOST_DAYS = 2016, 3660
@@ -70,7 +77,7 @@ def dispatch(result: Result, week: Literal["typical", "worst"] = "typical") -> g
 
     traces = [
         line(name, sign * steps[key] * units.per_kw, colour, 0, stackgroup=str(sign), fillcolor=colour)
-        for key, (name, colour, sign) in _present(steps).items()
+        for key, (name, colour, sign) in _present(steps, result).items()
     ]
     traces.append(line("Load", steps["load_kw"] * units.per_kw, INK, 1))
     figure = chart(
@@ -90,18 +97,30 @@ def dispatch(result: Result, week: Literal["typical", "worst"] = "typical") -> g
     )
 
 
-def state_of_charge(result: Result) -> go.Figure:
-    """How full the battery is, by day and hour, as a share of its usable energy."""
+def state_of_charge(result: Result, battery: str | None = None) -> go.Figure:
+    """How full a battery is, by day and hour, as a share of its usable energy. Default: all together."""
     scenario = require_result(result).scenario
-    if scenario.battery is None or not result.design.battery_kwh:
+    stores = {key: row for key, row in built(result, *STORES).items() if row["kwh"]}
+    if not stores:
         raise InputError("The design has no battery, so it has no state of charge to draw.")
+    if not (chosen := [key for key, row in stores.items() if battery in (None, row["name"])]):
+        names = ", ".join(row["name"] for row in stores.values())
+        raise InputError(
+            f"battery is {battery!r}, but the design has none of that name. Give one of: {names}."
+        )
     periods, timeline = periods_of(scenario, scenario.project.ageing), result.provenance.timeline
-    usable_kwh = (
-        result.design.battery_kwh * scenario.battery.depth_of_discharge * periods.health["battery"][0]
+    usable_kwh = sum(
+        stores[key]["kwh"] * assets_of(scenario)[key].depth_of_discharge * periods.health[key][0]
+        for key in chosen
     )
     rows = result.dispatch.iloc[: min(timeline.steps, int(_MOST_DAYS * 1440 / timeline.step_minutes))]
-    times, full = wall_clock(rows), 100 * rows["stored_kwh"].to_numpy() / usable_kwh
-    title, unit = "State of charge" + " in the first year" * (len(periods) > 1), "Charge (% of usable)"
+    stored_kwh = rows[[key_of(key, "stored_kwh") for key in chosen]].to_numpy().sum(axis=1)
+    times, full = wall_clock(rows), 100 * stored_kwh / usable_kwh
+    whose = f" of {listed(list(map(asset_label, chosen)))}" * ("." in chosen[0])
+    title, unit = (
+        f"State of charge{whose}" + " in the first year" * (len(periods) > 1),
+        "Charge (% of usable)",
+    )
     note = "100 % is all that the battery can hold at its age, and 0 % is as low as it may go."
     note += " Only the first ten years are shown." * (len(rows) < timeline.steps)
     if len(rows) <= _MOST_POINTS and times[-1] - times[0] < pd.Timedelta(days=14):
@@ -139,7 +158,8 @@ def monthly_energy(result: Result) -> go.Figure:
     times = wall_clock(result.dispatch.iloc[: timeline.steps])
     means = {
         key: weights @ result.dispatch[key].to_numpy().reshape(len(periods), -1)
-        for key in [*_FLOWS, "load_kw"]
+        for key in map(str, result.dispatch)
+        if key.endswith("_kw")
     }
     # How many times the series holds each month. A clock change's hour is no part of another.
     held = pd.Series(step_hours / 24 / times.days_in_month).groupby(times.month).sum()
@@ -153,14 +173,20 @@ def monthly_energy(result: Result) -> go.Figure:
     months = [calendar.month_abbr[month] + " (part)" * bool(count < 0.96) for month, count in held.items()]  # type: ignore[call-overload]
     traces = [
         go.Bar(x=months, y=(sign * kwh[key] * scale).tolist(), name=name, marker_color=colour)
-        for key, (name, colour, sign) in _present(kwh).items()
+        for key, (name, colour, sign) in _present(kwh, result).items()
     ]
+    sources = built(result, *RENEWABLES)
+    for place, (key, row) in enumerate(sources.items() if len(sources) > 1 else ()):
+        output = (kwh[f"{key}.{ASSETS[row['kind']].ENERGY}"] * scale).tolist()
+        name, colour = plain(f"{capital(asset_label(key))} output"), colour_of(row["kind"], place + 1)
+        traces.append(go.Scatter(x=months, y=output, name=name, mode="lines+markers", line_color=colour))
     figure = chart(
         traces, "Energy in each month", "Month", f"Energy ({unit})", barmode="relative", height=400
     )
     averaged = " The project's years are averaged, with discounting." * (len(periods) > 1)
     averaged += " Each bar is the mean of that month over the series." * bool(held.max() > 1)
-    return finished(figure, result, _SIDES + averaged)
+    lines = " Each line is all that an asset could make." * (len(sources) > 1)
+    return finished(figure, result, _SIDES + lines + averaged)
 
 
 def require_result(result: Result) -> Result:
@@ -177,5 +203,17 @@ def finished(figure: go.Figure, result: Result, note: str) -> go.Figure:
     return labelled(explained(figure, note), result.warnings + result.assumptions)
 
 
-def _present(table: pd.DataFrame) -> dict[str, tuple[str, str, int]]:
-    return {key: style for key, style in _FLOWS.items() if table[key].max() > 1e-7 * table["load_kw"].max()}
+def _present(table: pd.DataFrame, result: Result) -> dict[str, tuple[str, str, int]]:
+    """The flows that are not nil. What meets the load is parted among the assets of a list."""
+    styles = {}
+    for flow, (name, colour, sign) in _FLOWS.items():
+        owners = [key for key in assets_of(result.scenario) if sign > 0 and f"{key}.{flow}" in table]
+        for place, key in enumerate(owners):
+            styles[f"{key}.{flow}"] = (
+                plain(f"From {asset_label(key)}"),
+                colour_of(kind_of(key), place),
+                sign,
+            )
+        if not owners:
+            styles[flow] = (said(name, result), colour, sign)
+    return {key: style for key, style in styles.items() if table[key].max() > 1e-7 * table["load_kw"].max()}

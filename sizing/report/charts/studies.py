@@ -72,7 +72,7 @@ def sweep(table: pd.DataFrame, quantity: str | None = None) -> go.Figure:
 
 
 def breakeven(table: pd.DataFrame) -> go.Figure:
-    """The two sides' costs and where they cross, from the table of `sizing.breakeven`."""
+    """The two sides' costs and where they break even, from the table of `sizing.breakeven`."""
     require_columns(table, ["key", "below", "above"], "Give the table of sizing.breakeven.")
     attrs, units = table.attrs, units_in(table)
     sides = dict(zip(("first", "second"), attrs["sides"], strict=True))

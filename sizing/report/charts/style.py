@@ -6,13 +6,19 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from sizing.components import ASSETS
 from sizing.report.words import printable
+from sizing.studies.sizes import RENEWABLES, STORES
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"
 INK, GREY, PALE = "#1c2530", "#8793a1", "#f3dfae"
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY, INK)
 COST_SCALE = ((0, "#fffbe6"), (0.35, "#c4e5d3"), (0.7, "#7fb8d6"), (1, "#5580b8"))
+# For the kinds, or the assets, of one role in their order.
+SOURCE_COLOURS = (ORANGE, "#332288", "#8c510a", "#999933", "#882255")
+STORE_COLOURS = (GREEN, "#00573f", "#5fb760", "#2a7f8e")
+BACKUP_COLOURS = (PURPLE, "#7b3f74", "#e8b7d4")
 
 _AXIS = {
     "automargin": True,
@@ -23,6 +29,14 @@ _AXIS = {
     "hoverformat": ",.4~r",
     "ticklabelstandoff": 3,
 }
+
+
+def colour_of(kind: str, place: int | None = None) -> str:
+    """A kind's own colour; or that of the asset at `place` among those of its role."""
+    roles = ((RENEWABLES, SOURCE_COLOURS), (STORES, STORE_COLOURS))
+    others = tuple(each for each in ASSETS if each not in RENEWABLES + STORES)
+    kinds, colours = next((role for role in roles if kind in role[0]), (others, BACKUP_COLOURS))
+    return colours[(kinds.index(kind) if place is None else place) % len(colours)]
 
 
 def plain(text: object) -> str:

@@ -1,4 +1,4 @@
-"""The cost over PV and battery size."""
+"""The cost over the size of all renewables and that of all batteries."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from sizing.components import ASSETS
 from sizing.report.charts.basic import require_columns
 from sizing.report.charts.operation import require_result
 from sizing.report.charts.style import (
@@ -20,11 +21,14 @@ from sizing.report.charts.style import (
     plain,
 )
 from sizing.report.headline import units_of
-from sizing.report.labels import label_of
+from sizing.report.labels import label_of, worded
 from sizing.report.words import Units
 from sizing.results.result import Result
+from sizing.scenario.design import total_of
+from sizing.studies.sizes import RENEWABLES, renewable_kw, size_columns, sizes_in
 
 _SLACK = 1e-6  # a target of 100 % is met on a plateau, whose edge lies just below it
+_SOURCES, _STORED = "renewable_kw", "battery_kwh"
 _SHADE = "rgba(255,255,255,0.5)"
 
 
@@ -34,31 +38,33 @@ def surface(table: pd.DataFrame, result: Result | None = None) -> go.Figure:
         table, ["lowest_self_sufficiency", "within_bounds"], "Give the table of sizing.studies.surface."
     )
     attrs, objective = table.attrs, table.attrs["objective"]
-    design = attrs["design"] if result is None else vars(require_result(result).design)
+    design = attrs["design"] if result is None else sizes_in(require_result(result).design)
+    design, table = design | {_SOURCES: renewable_kw(design)}, table.assign(**{_SOURCES: renewable_kw(table)})
     units = (
-        Units.suiting(design["pv_kw"] or table["pv_kw"].max(), attrs["currency"])
+        Units.suiting(design[_SOURCES] or table[_SOURCES].max(), attrs["currency"])
         if result is None
         else units_of(result)
     )
-    is_map = table["battery_kwh"].nunique() > 1
-    y_key, y_scale = ("battery_kwh", units.per_kw) if is_map else (objective, 1.0)
-    figure = chart([], "Cost surface", label_of("pv_kw", units), label_of(y_key, units), showlegend=True)
+    kinds = [kind for kind in RENEWABLES if f"{kind}_kw" in table and table[f"{kind}_kw"].any()]
+    titles = {_SOURCES: f"{worded('{source}', kinds)} ({units.prefix}W)", _STORED: label_of(_STORED, units)}
+    axes = [key for key in titles if table[key].nunique() > 1] or [_SOURCES]
+    x_key, is_map = axes[0], len(axes) > 1
+    y_key, y_scale = (_STORED, units.per_kw) if is_map else (objective, 1.0)
+    figure = chart([], "Cost surface", titles[x_key], label_of(y_key, units), showlegend=True)
 
     def mark(rows: pd.DataFrame, name: str, **marker: Any) -> None:
         if len(rows):
-            x, y = (rows["pv_kw"] * units.per_kw).tolist(), (rows[y_key].astype(float) * y_scale).tolist()
+            x, y = (rows[x_key] * units.per_kw).tolist(), (rows[y_key].astype(float) * y_scale).tolist()
             hover = [plain(units.money(v) if objective == "npc" else units.price(v)) for v in rows[objective]]
             figure.add_scatter(
                 x=x, y=y, name=name, mode="markers", marker=marker, hovertext=hover, cliponaxis=False
             )
 
     if is_map:
-        note = _draw_map(figure, table, units)
+        note = _draw_map(figure, table, units, worded("{source}", kinds))
     else:
         costs = table[objective].tolist()
-        figure.add_scatter(
-            x=(table["pv_kw"] * units.per_kw).tolist(), y=costs, mode="lines", showlegend=False
-        )
+        figure.add_scatter(x=(table[x_key] * units.per_kw).tolist(), y=costs, mode="lines", showlegend=False)
         mark(
             table[~table["meets_targets"]],
             "Misses the target",
@@ -66,20 +72,22 @@ def surface(table: pd.DataFrame, result: Result | None = None) -> go.Figure:
             size=7,
             line={"color": RED, "width": 1.5},
         )
-        note = "The cost of each size of PV."
-    mark(table[~table["within_bounds"]], "Outside the size limits", size=4, color=GREY)
+        note = "The cost of each size."
+    mark(table[~table["within_bounds"]], "Outside the limits", size=4, color=GREY)
     if result is None:
-        distance = (table["pv_kw"] - design["pv_kw"]).abs() + (
-            table["battery_kwh"] - design["battery_kwh"]
-        ).abs()
-        centre = table.loc[[distance.idxmin()]]
-        is_on_grid = np.allclose(
-            centre[["pv_kw", "battery_kwh"]].iloc[0], [design["pv_kw"], design["battery_kwh"]]
-        )
+        centre = table.loc[[sum((table[key] - design[key]).abs() for key in titles).idxmin()]]  # type: ignore[union-attr]
+        is_on_grid = np.allclose(centre[list(titles)].iloc[0], [design[key] for key in titles])
         value = centre[objective].iloc[0] if is_on_grid else np.nan
         name = "The design"
     else:
-        near = result.neighbours[result.neighbours["moved"].isin(["pv_kw", "battery_kwh"])]
+        # Moving one asset of several changes the mix, and so leaves the surface.
+        alone = [
+            key
+            for key in size_columns(design)
+            if _axis_of(key) in axes and design[key] == design[_axis_of(key)]
+        ]
+        near = result.neighbours.dropna(subset="self_sufficiency")
+        near = near.assign(**{_SOURCES: renewable_kw(near)})[near["moved"].isin(alone)]
         mark(near[near["feasible"]], "Neighbours", size=7, color=INK)
         mark(
             near[~near["feasible"]],
@@ -98,20 +106,30 @@ def surface(table: pd.DataFrame, result: Result | None = None) -> go.Figure:
         color=RED,
         line={"color": "white", "width": 1},
     )
-    note += " The generator keeps its rating." * bool(design["generator_kw"])
+    if len(kinds) > 1 or any("." in key for key in design):
+        note += " The assets on an axis grow together, in proportion to what the design adds of each."
+    for kind, component in ASSETS.items():
+        note += f" The {component.LABEL} keeps its rating." * bool(
+            component.IS_BACKUP and design.get(f"{kind}_kw")
+        )
     return labelled(explained(figure, note), [*attrs["warnings"], *attrs["assumptions"]])
 
 
-def _draw_map(figure: go.Figure, table: pd.DataFrame, units: Units) -> str:
+def _axis_of(key: str) -> str:
+    total = total_of(key) if "." in key else key
+    return _SOURCES if total.removesuffix("_kw") in RENEWABLES else total
+
+
+def _draw_map(figure: go.Figure, table: pd.DataFrame, units: Units, sources: str) -> str:
     """Add the costs and the boundaries, and say how to read them."""
     attrs, costs = table.attrs, table[table.attrs["objective"]]
 
     def grid(values: "pd.Series[float]") -> dict[str, Any]:
-        cells = table.assign(z=values).pivot(index="battery_kwh", columns="pv_kw", values="z")
+        cells = table.assign(z=values).pivot(index=_STORED, columns=_SOURCES, values="z")
         x, y = ((axis.to_numpy(float) * units.per_kw).tolist() for axis in (cells.columns, cells.index))
         return {"x": x, "y": y, "z": cells.to_numpy().tolist()}
 
-    # A sliver of PV costs a fortune for each kWh, and would take up the whole scale.
+    # A sliver of output costs a fortune for each kWh, and would take up the whole scale.
     axes = grid(costs)
     figure.add_contour(
         **axes,
@@ -121,7 +139,7 @@ def _draw_map(figure: go.Figure, table: pd.DataFrame, units: Units) -> str:
         colorscale=COST_SCALE,
         colorbar=colour_bar(label_of(attrs["objective"], units)),
         line={"width": 0.4, "color": "white"},
-        hovertemplate="PV %{x}, battery %{y}: %{z:,.4~r}<extra></extra>",
+        hovertemplate=sources + " %{x}, battery %{y}: %{z:,.4~r}<extra></extra>",
     )
     margins = {
         f"Self-sufficiency of {100 * attrs['target']:g} %": table["lowest_self_sufficiency"]
@@ -149,7 +167,7 @@ def _draw_map(figure: go.Figure, table: pd.DataFrame, units: Units) -> str:
     figure.update_layout(height=460)
     hours = float((table["battery_kwh"] / table["battery_kw"]).median())
     note = (
-        "Paler is cheaper, and the darkest blue includes all that is dearer still. Each battery lasts "
+        "Paler is cheaper, and the darkest blue includes all that is dearer still. The storage lasts "
         f"{hours:.1f} hours at full power. Interpolated between {len(table):,} designs."
     )
     if is_rough:

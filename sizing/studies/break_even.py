@@ -1,4 +1,4 @@
-"""The value of a key at which two technologies tie, or at which grid parity is reached."""
+"""Break-even: the value of a key at which two technologies tie, or at which grid parity is reached."""
 
 import math
 from collections.abc import Sequence
@@ -10,14 +10,17 @@ import numpy as np
 import pandas as pd
 
 from sizing.errors import InputError, NoDesignError
-from sizing.scenario.assets import assets_of
+from sizing.model.extension import Extend
+from sizing.scenario.assets import renewables_of
+from sizing.scenario.design import TOTALS
 from sizing.scenario.faults import takes_whole_numbers
 from sizing.scenario.fields import signed_share
-from sizing.scenario.scenario import Scenario, require_scenario
+from sizing.scenario.scenario import Scenario
 from sizing.scenario.variation import NO_BATTERY
 from sizing.studies.cases import Case, Preparer, require_key
-from sizing.studies.comparison import MODEL, TIE, require_comparable, tie_margin
+from sizing.studies.comparison import TIE, swapped_battery, tie_margin
 from sizing.studies.engine import Running, run_cases
+from sizing.studies.sizes import has_design
 
 NONE_IN_RANGE, NEITHER = "none in this range", "neither"
 _SCAN_POINTS, _MOST_HALVINGS, _PRECISION = 9, 40, 1e-5
@@ -45,7 +48,9 @@ class _Contest:
     scenario: Scenario
     key: str
     batteries: tuple[str, ...]
+    swapped: str
     preparer: Preparer
+    extend: Extend | None
 
     @property
     def sides(self) -> tuple[str, ...]:
@@ -76,10 +81,10 @@ class _Contest:
         # From the NPV, so that the two prices meet exactly where it is 0.
         net_lcou = price - npv / (row["present_kwh"] or math.nan)
         existing_kw = sum(
-            value if self.key == f"{key}.existing_kw" else pv.existing_kw
-            for key, pv in assets_of(self.scenario, "pv").items()
+            value if self.key == f"{key}.existing_kw" else section.existing_kw
+            for key, section in renewables_of(self.scenario).items()
         )
-        if row["pv_kw"] - existing_kw + row["battery_kwh"] + row["generator_kw"] < _LEAST_SIZE:
+        if sum(row.get(name, 0.0) for name in TOTALS) - existing_kw < _LEAST_SIZE:
             # Under npc, an optimum short of parity builds nothing, and its NPV of 0 is no tie.
             return _Point(value, math.nan, price, math.nan, self.sides[1])
         return _Point(value, net_lcou, price, npv, self._winner(npv, TIE * abs(row["present_cost"])))
@@ -88,8 +93,8 @@ class _Contest:
         moved = {self.key: value}
         if not self.batteries:
             return [Case(moved, moved)]
-        first, second = ({MODEL: name} for name in self.batteries)
-        shared = {} if self.key.startswith("battery.") else moved
+        first, second = ({f"{self.swapped}.model": name} for name in self.batteries)
+        shared = {} if self.key.startswith(f"{self.swapped}.") else moved
         return [Case(first | moved, first | moved), Case(second | moved, second | shared)]
 
     def _winner(self, lead: float, margin: float) -> str | None:
@@ -97,7 +102,7 @@ class _Contest:
             return None
         return NEITHER if abs(lead) <= margin else self.sides[lead < 0]
 
-    def crossing(self, before: _Point, after: _Point) -> dict[str, Any]:
+    def bisect(self, before: _Point, after: _Point) -> dict[str, Any]:
         """Where the winner changes between two points."""
         row = {"below": before.winner, "above": after.winner}
         is_sharp = not self.is_whole and NEITHER not in row.values()
@@ -105,7 +110,7 @@ class _Contest:
             middle = (before.value + after.value) / 2
             if after.value - before.value <= (1 if self.is_whole else _PRECISION * abs(middle)):
                 break
-            (point,), _rows = self.at([math.floor(middle) if self.is_whole else middle])
+            (point,), _rows = self.at([math.floor(middle) if self.is_whole else middle], extend=self.extend)
             if point.winner is None:
                 raise NoDesignError(
                     f"The winner changes between {self.key} = {before.value:g} and {after.value:g}, but "
@@ -129,29 +134,35 @@ def breakeven(
     low: float | str,
     high: float | str,
     batteries: Sequence[str] | None = None,
+    *,
+    swap: str | None = None,
     **running: Unpack[Running],
 ) -> pd.DataFrame:
     """A row for each `value` of `key` at which the winner changes, with each design optimised anew.
 
     With two `batteries`, their objectives tie; a `battery.` key changes only the first. With none, the
-    NPV is 0, which is where LCOU, net of export income, equals the mean price avoided.
+    NPV is 0, which is where LCOU, net of export income, equals the mean price avoided. `swap` is as for
+    `compare`, and then only that battery's keys change the first alone.
 
     `below` and `above` name the winner on each side. For a key of whole numbers, `value` is the first at
-    which `below` no longer wins. With no crossing, the one row's `status` is "none in this range". Nine
-    values are scanned, so two crossings within an eighth of the range can be missed. `attrs["scan"]` holds
+    which `below` no longer wins. With no break-even, the one row's `status` is "none in this range". Nine
+    values are scanned, so two break-evens within an eighth of the range can be missed. `attrs["scan"]` holds
     those values and the `first` and `second` figure at each.
     """
-    _require_contest(scenario, key, batteries)
-    contest = _Contest(scenario, key, tuple(batteries or ()), Preparer(scenario))
+    swapped = swapped_battery(scenario, batteries or None, swap)
+    _require_contest(scenario, key, batteries, swapped)
+    contest = _Contest(
+        scenario, key, tuple(batteries or ()), swapped, Preparer(scenario), running.get("extend")
+    )
     scan, rows = contest.at(_scanned(low, high, contest.is_whole), **running)
     points = [point for point in scan if point.winner]
     if not points:
-        reasons = rows["message"][rows["pv_kw"].isna()]
+        reasons = rows["message"][~has_design(rows)]
         raise NoDesignError(
             " ".join([f"No value of {key} in this range has designs to compare.", *reasons[:1]])
         )
     found = [
-        contest.crossing(before, after)
+        contest.bisect(before, after)
         for before, after in pairwise(_without_passing_ties(points))
         if before.winner != after.winner
     ]
@@ -159,6 +170,8 @@ def breakeven(
     table = pd.DataFrame(found or [nothing | {"below": points[0].winner, "above": points[0].winner}])
     table.insert(0, "key", key)
     table.attrs = rows.attrs | {
+        "swapped": swapped,
+        "models": list(contest.batteries),
         "sides": list(contest.sides),
         "scan": {name: [getattr(point, name) for point in scan] for name in ("value", "first", "second")},
         "objective": scenario.objective if batteries else "lcou",
@@ -170,7 +183,7 @@ def breakeven(
 
 def _warnings(rows: pd.DataFrame, scan: list[_Point], key: str) -> list[str]:
     """The scan's rows are not returned, so what they say is said here."""
-    failed = rows["pv_kw"].isna()
+    failed = ~has_design(rows)
     warnings = [f"Of a design in the scan: {text}" for text in rows["message"][~failed].dropna()[:1]]
     if skipped := [point.value for point in scan if not point.winner]:
         values = ", ".join(f"{value:g}" for value in skipped)
@@ -180,14 +193,12 @@ def _warnings(rows: pd.DataFrame, scan: list[_Point], key: str) -> list[str]:
     return warnings
 
 
-def _require_contest(scenario: Scenario, key: str, batteries: Sequence[str] | None) -> None:
-    require_scenario(scenario)
+def _require_contest(scenario: Scenario, key: str, batteries: Sequence[str] | None, swapped: str) -> None:
     require_key(key, scenario)
     if batteries:
-        require_comparable(scenario, batteries)
         if len(batteries) != 2:
             raise InputError("A tie is between two batteries. Name two, or leave them out for grid parity.")
-        if batteries[0] == NO_BATTERY and key.startswith("battery."):
+        if batteries[0] == NO_BATTERY and key.startswith(f"{swapped}."):
             raise InputError(f"{key} changes the first battery, which is none. Name {batteries[1]} first.")
     elif scenario.grid is None and not key.startswith("grid."):
         raise InputError(
@@ -210,7 +221,7 @@ def _scanned(low: float | str, high: float | str, is_whole: bool) -> list[float]
 
 
 def _without_passing_ties(points: list[_Point]) -> list[_Point]:
-    """A tie that falls on a scanned value, between two different winners, is one crossing and not two."""
+    """A tie that falls on a scanned value, between two different winners, is one break-even and not two."""
     passing = [
         point
         for before, point, after in zip(points, points[1:], points[2:], strict=False)
