@@ -22,7 +22,12 @@ from series.meter_files import BY_DAY, BY_NIGHT, HOURS, INDEX, KWH, OTHER, READ_
 from support import SHARED, needs_shared
 
 from sizing import InputError
+from sizing.scenario.sources import PvSource
+from sizing.series.files.reading import read_series
+from sizing.series.files.request import Request
 from sizing.series.inspection import inspect_file
+from sizing.series.notes import Notes
+from sizing.series.solar.output import per_kwp
 
 
 @pytest.mark.parametrize("name", READ_ALIKE)
@@ -87,6 +92,10 @@ REFUSED = {
         table("time,Import (kWh),Heat pump consumption (kWh)", HOURS, KWH, OTHER),
         "load.column",
     ),
+    "a circuit that is seldom on": (
+        table("time,House load (kW),Sauna load (kW)", HOURS, KWH, 3 * (INDEX.hour == 19)),
+        "load.column",
+    ),
     "readings with faulty stamps at the end": (stamped(INDEX) + "2023-06-15 0x:00,4\n", "line 50"),
     "readings with no stamps at the end": (stamped(INDEX) + ",4\n" * 10, "line 50"),
     "a remark that looks like a header": (
@@ -103,7 +112,8 @@ def test_a_doubt_is_refused(name):
         inspected(content)
 
 
-def test_exports_alone_get_a_warning():
+def test_exports_or_peaks_alone_get_a_warning():
+    assert "as each step's mean" in said(inspected(stamped(INDEX, header="time,Max demand (kW)")))
     assert "suggests export" in said(inspected(table("time,register,kWh", HOURS, ["Export"] * 48, KWH)))
     meter = table("time,Import (kWh),Export (kWh)", HOURS, KWH, sunshine(INDEX))
     assert "only what reached the grid" in said(inspected(meter, "pv", rated_kw=1))
@@ -213,3 +223,14 @@ def test_the_collected_files():
         assert found[row["key"]] == pytest.approx(row["value"], rel=row.get("rel", 1e-3)), name
         assert found["step_minutes"] == row.get("step_minutes", found["step_minutes"]), name
         assert found["warnings"] or not row.get("warns"), name
+
+
+def test_wind_is_read_under_its_own_keys_and_does_not_sleep_at_night():
+    index = times(days=4)
+    kw = np.where(index.hour < 4, np.nan, 0.5 + 4 * (index.hour == 12))
+    keys = PvSource.model_construct(max_gap_hours=4)
+    request = Request("pv", "data.csv", "wind", keys, Notes())
+    reading = read_series(table("time,Wind power (kW)", index, kw).encode(), request)
+    assert reading.track.total == pytest.approx(4 * (24 * 0.5 + 4))
+    with pytest.raises(InputError, match=r"Set wind\.rated_kw"):
+        per_kwp(reading, keys, request)

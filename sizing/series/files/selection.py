@@ -1,5 +1,6 @@
 """Which of a file's channels are added, and which are its exports: by the user's keys, else by choice."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from sizing.series.files.facts import Facts
 from sizing.series.files.request import NET_METER_KEYS, Request
 from sizing.series.files.stamps import Stamps
 from sizing.series.files.table import Column, Table, named_column
-from sizing.series.files.words import flow_of, words_of
+from sizing.series.files.words import EXTREME, flow_of, words_of
 
 
 @dataclass(frozen=True)
@@ -55,14 +56,16 @@ def selected(sheets: list[Sheet], request: Request) -> tuple[list[Channel], list
     if export is not None and not exports:
         raise request.fault(_unknown(export, "export_column", others or numeric, request))
     if wanted is None:
-        _warn_of_mere_export(chosen[0], others, request)
+        _warn_if_something_else(chosen[0], others, request)
     if any(each in chosen for each in exports):
         raise request.fault("load.column and load.export_column name the same values. Name the import alone.")
     return chosen, (exports or _found_exports(chosen, others, request)) if request.kind == "load" else []
 
 
-def _warn_of_mere_export(chosen: Channel, others: list[Channel], request: Request) -> None:
-    """Exports are neither the load nor all that an array makes."""
+def _warn_if_something_else(chosen: Channel, others: list[Channel], request: Request) -> None:
+    """Exports are neither the load nor all that an array makes, and a step's peak is not its mean."""
+    if request.kind != "price" and re.search(EXTREME, chosen.words):
+        request.warn(f"{chosen.name!r} was read as each step's mean. If it is not, give the energy instead.")
     if (
         request.kind in ("pv", "output")
         and chosen.flow == "export"
@@ -162,20 +165,25 @@ def _found_exports(chosen: list[Channel], others: list[Channel], request: Reques
     """The exports that the file plainly has. Under `metered: gross` they are only pointed out."""
     found = _exports(others)
     is_signed = any(each.flow == "net" or (not each.counts and (each.values < 0).any()) for each in chosen)
+    unsure = [
+        each
+        for each in others
+        if each.flow == "generation" or (each.flow is None and each.unit and each.unit == chosen[0].unit)
+    ]
     if not request.is_net:
-        # Some meters call their exports generation. A site that takes nothing at times gives that away.
-        idles = any((each.rough_kw == 0).mean() > 0.05 for each in chosen)
-        hints = [each for each in others if (each.flow == "generation" and idles) or each in found]
+        # Exports may go by any name. A site that takes nothing at times gives that away.
+        idles = bool(unsure) and len(chosen) == 1 and (chosen[0].rough_kw == 0).mean() > 0.05
+        hints = [each for each in others if each in found or (idles and each in unsure)]
         hints += [each for each in others if each.flow == "net" and (each.values < 0).any()]
         if names := [repr(each.name) for each in hints if each.rough_kw.any()]:
             request.warn(
-                f"it also holds exports ({', '.join(names[:4])}), which were left out. If "
-                f"the values read are only what was bought, the site uses more: {NET_METER_KEYS}"
+                f"it {'also holds' if found else 'may also hold'} exports ({', '.join(names[:4])}), which "
+                "were left out. If the values read are only what was bought, the site uses more: "
+                f"{NET_METER_KEYS}"
             )
         return found
     if is_signed:
         return []
-    unsure = [each for each in others if each.flow in (None, "generation") and each.unit]
     exports = whole_or_parts(found, "export_column", request) if found else []
     if not exports and (found or (unsure and request.keys.column is None)):
         raise request.fault(
