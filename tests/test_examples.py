@@ -91,3 +91,25 @@ def test_many_sites(example):
     text = example("many_sites")
     assert text.count(" optimal ") == 6
     assert "synthetic" in text
+
+
+def test_a_shared_budget(monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["shared_budget"])
+    runpy.run_path(str(ROOT / "examples/shared_budget.py"), run_name="__main__")
+    # PV for the daytime costs 1,000 for 21,900 kWh. For the night, 3 kW, 18 kWh and 3 kW cost 6,900 for 65,700.
+    # So the best buys are the clinic's day, the school's day and then the clinic's night, until the money ends.
+    bills = 87_600 * (0.4 + 2 * 0.2 + 3 * 0.1)
+    saved = 21_900 * (0.4 + 2 * 0.2) + 6000 / 6900 * 65_700 * 0.4
+    text = capsys.readouterr().out
+    assert f"all sites: {9000 + bills - saved:,.0f}" in text
+    assert "synthetic" in text
+
+
+def test_two_roofs_from_one_weather_file(cli):
+    assert cli("init", "--example", "roofs").code == 0
+    sizes = ("--size", "pv.east.kw=1", "--size", "pv.west.kw=1")
+    assert cli("evaluate", "scenario.yaml", *sizes, "--out", "out").code == 0
+    dispatch = pd.read_csv("out/dispatch.csv")
+    hourly = dispatch.groupby(dispatch["time"].str[11:13].astype(int)).sum(numeric_only=True)
+    assert hourly["pv.east.production_kw"].idxmax() < 12 < hourly["pv.west.production_kw"].idxmax()
+    assert cli("run", "scenario.yaml", "--json").json["costs"]["upfront_with_vat"] <= 9000.01
