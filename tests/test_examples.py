@@ -96,8 +96,8 @@ def test_many_sites(example):
 def test_a_shared_budget(monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", ["shared_budget"])
     runpy.run_path(str(ROOT / "examples/shared_budget.py"), run_name="__main__")
-    # PV for the daytime costs 1,000 for 21,900 kWh. For the night, 3 kW, 18 kWh and 3 kW cost 6,900 for 65,700.
-    # So the best buys are the clinic's day, the school's day and then the clinic's night, until the money ends.
+    # PV for the day costs 1,000 for 21,900 kWh. For the night, 3 kW, 18 kWh and 3 kW cost 6,900 for 65,700.
+    # So the best buys are the clinic's day, the school's day, and the clinic's night until the money ends.
     bills = 87_600 * (0.4 + 2 * 0.2 + 3 * 0.1)
     saved = 21_900 * (0.4 + 2 * 0.2) + 6000 / 6900 * 65_700 * 0.4
     text = capsys.readouterr().out

@@ -14,6 +14,7 @@ from sizing.errors import InputError
 from sizing.finance.costs import unit_costs
 from sizing.finance.timing import operating
 from sizing.metrics import formulas
+from sizing.scenario.assets import is_list
 from sizing.scenario.battery_alone import BatteryAlone, battery_alone
 from sizing.scenario.fields import signed_share
 from sizing.scenario.text import read_bytes
@@ -78,7 +79,7 @@ def lcos(
     "none" move the capital cost, the efficiency or the price by `change`. `overrides` takes `battery.` and
     `project.` keys, and `duration_hours`.
     """
-    keys, assumptions = battery_alone(battery, overrides)
+    keys, assumptions = battery_alone(battery, _of_one(overrides))
     unit, price, efficiency = (
         _Unit(keys),
         signed_share(charging_price, "charging_price"),
@@ -132,7 +133,7 @@ def arbitrage(
     choose its hours; more would earn less. `arbitrage_per_kwh` is the earnings for each kWh discharged, to
     set beside `lcosc`.
     """
-    keys, assumptions = battery_alone(battery, overrides, prices)
+    keys, assumptions = battery_alone(battery, _of_one(overrides), prices)
     unit, notes, source = _Unit(keys), Notes(assumptions=assumptions), keys.prices
     if source is None or source.kind not in ("file", "series"):
         raise InputError("prices: arbitrage needs a price for each step. Give a file or a series.")
@@ -181,6 +182,15 @@ def arbitrage(
     table.attrs |= {"battery": battery, "cost_per_kw_year": unit.cost_per_kw_year}
     table.attrs["om_per_kwh_discharged"] = keys.battery.om_per_kwh_discharged
     return table
+
+
+def _of_one(overrides: Mapping[str, Any] | None) -> Mapping[str, Any] | None:
+    if overrides and is_list(overrides.get("battery")):
+        raise InputError(
+            "battery is a list, but one battery is priced at a time. Name its model with --battery, and "
+            "change it with keys such as battery.capex_per_kwh."
+        )
+    return overrides
 
 
 def _hours(discharge_hours: Sequence[float]) -> list[float]:

@@ -10,6 +10,7 @@ import pytest
 from support import FLAT_LOAD, day_scenario
 
 import sizing
+from sizing.scenario.design import SIZES
 
 HALF = {"target.self_sufficiency": 0.5, "currency": "EUR"}
 
@@ -114,7 +115,7 @@ def test_json_is_strict_and_alone(cli, day, method):
         "warnings",
         "scenario",
     } <= set(result)
-    assert result["design"] == pytest.approx(
+    assert {key: result["design"][key] for key in SIZES} == pytest.approx(
         {"pv_kw": 2, "battery_kwh": 6, "battery_kw": 1, "generator_kw": 0}
     )
     assert result["metrics"]["lcoe_system"] == pytest.approx(3300 / 43800)

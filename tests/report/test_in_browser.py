@@ -126,6 +126,19 @@ def test_users_words_stay_text(cli, day, opened):
     assert page.locator("main a[href], main img").count() == 0
 
 
+def test_an_assets_name_stays_text(cli, opened):
+    data, name = day_scenario({"target.self_sufficiency": 0.5}).to_dict(), "</script><b>$a$ %{x}</b>"
+    data["pv"] = [data["pv"] | {"name": name, "max_kw": 1}, data["pv"] | {"name": "b", "capex_per_kw": 1100}]
+    data["battery"] = [data["battery"] | {"name": name}]
+    Path("named.json").write_text(json.dumps(data))
+    assert cli("run", "named.json", "--out", "out").code == 0
+    page = opened("out/report.html", 7)
+    assert {f"From battery {name}", f"PV {name} output"} <= set(
+        page.locator(".legendtext").all_text_contents()
+    )
+    assert f"State of charge of battery {name}" in page.locator("figcaption b").all_text_contents()
+
+
 def test_a_currency_stays_text(cli, day, opened):
     assert cli("run", day, "--out", "out", "--set", f"currency={MARKUP}").code == 0
     page = opened("out/report.html", 7)

@@ -69,7 +69,7 @@ def test_evaluate_takes_sizes_by_key(cli, site):
         ("compare site.json --swap b", "Give one of: a, "),
         ("uncertainty site.json --swap a", "--battery"),
         ("sweep site.json --vary design.pv.west.kw=1", "needs design.pv.East.kw"),
-        ("lcos --battery vrb --charging-price 0 --set battery=[{name:a}]", "battery"),
+        ("lcos --battery vrb --charging-price 0 --set battery=[{name:a}]", "one battery is priced at a time"),
         ("inspect day.json --as battery", "Give one of: load, pv"),
     ],
 )

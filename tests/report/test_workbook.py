@@ -79,7 +79,16 @@ def test_the_formulas_give_our_figures(cli, changes):
 def test_its_sheets_and_an_undefined_lcoe(cli, day):
     assert cli("evaluate", day, "--pv-kw", 0, "--out", "out", "--xlsx").code == 0
     book = openpyxl.load_workbook("out/result.xlsx")
-    assert book.sheetnames == ["Results", "Notes", "Inputs", "Cash flows", "Years", "Neighbours", "Dispatch"]
+    assert book.sheetnames == [
+        "Results",
+        "Notes",
+        "Inputs",
+        "Cash flows",
+        "Years",
+        "Neighbours",
+        "Dispatch",
+        "Assets",
+    ]
     assert next(row[1] for row in book["Results"].values if row[0] == "lcoe_system") == "n/a"
     assert ("pv.capex_per_kw", 1000, "currency/kW", "Your value") in book["Inputs"].values
     assert (book["Dispatch"].max_row, str(book["Dispatch"]["A3"].value)) == (25, "2024-03-04 01:00:00")
