@@ -71,6 +71,10 @@ class Costs:
     grid_import: float | None
     demand_charge: float | None
     grid_export: float | None
+    wind_capital: float = 0.0
+    wind_replacement: float = 0.0
+    wind_om: float = 0.0
+    wind_salvage: float = 0.0
     extra: float = 0.0  # from `extend`
 
 

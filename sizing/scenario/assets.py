@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from sizing.scenario.fields import Section
-from sizing.scenario.sections import Asset, Battery, Generator, Pv, Renewable
+from sizing.scenario.sections import Asset, Battery, Generator, Pv, Renewable, Wind
 
 KINDS: dict[str, type[Asset]] = {
     "pv": Pv,
+    "wind": Wind,
     "battery": Battery,
     "generator": Generator,
 }

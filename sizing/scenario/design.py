@@ -23,6 +23,7 @@ class Design:
     battery_kwh: float = 0.0
     battery_kw: float = 0.0
     generator_kw: float = 0.0
+    wind_kw: float = 0.0
     by_asset: Mapping[str, float] = field(default_factory=dict, hash=False, kw_only=True)
 
     def __post_init__(self) -> None:

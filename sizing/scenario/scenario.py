@@ -20,7 +20,7 @@ from sizing.scenario.lists import validated_assets, well_named, with_lines_by_na
 from sizing.scenario.omissions import added_section_notes, empty_key_note, idle_key_notes, value_at
 from sizing.scenario.origins import MODELS, sources_of
 from sizing.scenario.overrides import apply_overrides, plain_copy
-from sizing.scenario.sections import Battery, Generator, Neighbours, Project, Pv, Solver, Target
+from sizing.scenario.sections import Battery, Generator, Neighbours, Project, Pv, Solver, Target, Wind
 from sizing.scenario.sources import Load, Source
 from sizing.scenario.yamlfile import Document, KeyPath, read_document
 
@@ -79,6 +79,7 @@ class Scenario(Section):
     project: Project
     load: Load
     pv: Pv | tuple[Pv, ...] | None = None
+    wind: Wind | tuple[Wind, ...] | None = None
     battery: Battery | tuple[Battery, ...] | None = None
     target: Target = Field(default_factory=Target)
     grid: Grid | None = None

@@ -120,6 +120,12 @@ class Pv(Renewable, PvSource):
     """A PV array: its output for each kWp, its costs and its bounds."""
 
 
+class Wind(Renewable):
+    """Wind turbines: their output for each kW, their costs and their bounds."""
+
+    SECTION = "wind"
+
+
 class Battery(Ageing):
     """A battery. Without this section there is none."""
 
