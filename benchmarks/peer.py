@@ -12,103 +12,73 @@ import pypsa
 
 
 def solve(series: pd.DataFrame, terms: dict[str, Any]) -> dict[str, float]:
-    """The least present cost and its sizes. `series` has load and yield, and prices where there is a grid."""
+    """The least present cost, and each size by its key. `series` has the load, the yields and any prices."""
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore")
-    network, one_way = pypsa.Network(), terms["one_way_efficiency"]
+    network = pypsa.Network()
     network.set_snapshots(range(len(series)))
     network.snapshot_weightings["stores"] = network.snapshot_weightings["generators"] = terms["step_hours"]
     network.snapshot_weightings["objective"] = terms["hours_a_year_per_step"]
-    network.add("Bus", ["site", "store"])
+    network.add("Bus", "site")
     network.add("Load", "load", bus="site", p_set=series["load_kw"].to_numpy())
-    pv_bus = (
-        _add_grid(network, series, terms)
-        if "import_price" in series
-        else _add_shortfall(network, series, terms)
-    )
-    output = series["pv_kw_per_kwp"].to_numpy() * terms["pv_health"]
-    pv_cost, kwh_cost, kw_cost = terms["unit_costs"]
-    network.add(
-        "Generator",
-        "pv",
-        bus=pv_bus,
-        p_max_pu=output,
-        p_nom_extendable=True,
-        p_nom_max=terms["max_pv_kw"],
-        capital_cost=pv_cost,
-    )
-    network.add(
-        "Store",
-        "battery",
-        bus="store",
-        e_cyclic=True,
-        e_nom_extendable=True,
-        e_max_pu=terms["usable"],
-        capital_cost=kwh_cost,
-    )
-    network.add(
-        "Link",
-        "charge",
-        bus0="site",
-        bus1="store",
-        efficiency=one_way,
-        p_nom_extendable=True,
-        capital_cost=kw_cost,
-    )
-    network.add("Link", "discharge", bus0="store", bus1="site", efficiency=one_way, p_nom_extendable=True)
+    # Only the renewables may be exported, and a generator may not charge, so then they need a bus apart.
+    roof = "roof" if terms["generators"] or terms["export_limit_kw"] else "site"
+    if roof != "site":
+        network.add("Bus", roof)
+        network.add("Link", "inverter", bus0=roof, bus1="site", p_nom=1e9)
+    for key, own in terms["renewables"].items():
+        output = series[own["column"]].to_numpy() * own["health"]
+        sized = {"p_nom_extendable": True, "p_nom_max": own["max_kw"], "capital_cost": own["cost"]}
+        network.add("Generator", key, bus=roof, p_max_pu=output, **sized)
+    for key, own in terms["generators"].items():
+        sized = {"p_nom_extendable": True, "capital_cost": own["cost"]}
+        network.add("Generator", key, bus="site", marginal_cost=own["fuel"], **sized)
+    for own in terms["batteries"]:
+        _add_battery(network, own, "site" if terms["grid_charges"] else roof)
+    if "import_price" in series:
+        _add_grid(network, series, terms, roof)
+    else:  # where a target binds, the least cost is also the least ratio
+        load_kw = series["load_kw"].to_numpy()
+        most_kwh = terms["max_unmet"] * load_kw.sum() * terms["step_hours"]
+        network.add("Generator", "unmet", bus="site", p_nom=1, p_max_pu=load_kw, e_sum_max=most_kwh)
 
     def one_rating(network: pypsa.Network, _: object) -> None:
         rating = network.model["Link-p_nom"]
-        network.model.add_constraints(
-            rating.loc["charge"] == one_way * rating.loc["discharge"], name="one_rating"
-        )
+        for own in terms["batteries"]:
+            same = rating.loc[own["kw"]] == own["one_way"] * rating.loc[f"{own['kw']} out"]
+            network.model.add_constraints(same, name=f"one rating {own['kw']}")
 
-    # Interior point is the quicker of HiGHS's methods where one row sums the whole year.
-    options = {"output_flag": False, "solver": "choose" if "import_price" in series else "ipm"}
+    options = {"output_flag": False, "solver": terms["method"]}
     network.optimize(
-        solver_name="highs",
-        extra_functionality=one_rating,
-        io_api="direct",
-        solver_options=options,
+        solver_name="highs", extra_functionality=one_rating, io_api="direct", solver_options=options
     )
-    return {
-        "cost": float(network.objective),
-        "pv_kw": float(network.generators.p_nom_opt["pv"]),
-        "battery_kwh": float(network.stores.e_nom_opt["battery"]),
-        "battery_kw": float(network.links.p_nom_opt["charge"]),
-    }
+    sizes = pd.concat([network.generators.p_nom_opt, network.stores.e_nom_opt, network.links.p_nom_opt])
+    return {"cost": float(network.objective)} | {str(key): float(size) for key, size in sizes.items()}
 
 
-def _add_shortfall(network: pypsa.Network, series: pd.DataFrame, terms: dict[str, Any]) -> str:
-    # Where the target binds, the least cost is also the least ratio.
-    allowed_kwh = (1 - terms["target"]) * series["load_kw"].sum() * terms["step_hours"]
-    network.add(
-        "Generator",
-        "unmet",
-        bus="site",
-        p_nom=1,
-        p_max_pu=series["load_kw"].to_numpy(),
-        e_sum_max=allowed_kwh,
-    )
-    return "site"
+def _add_battery(network: pypsa.Network, own: dict[str, Any], source: str) -> None:
+    store, (kwh_cost, kw_cost) = own["kwh"], own["costs"]
+    link = {"efficiency": own["one_way"], "p_nom_extendable": True}
+    network.add("Bus", store)
+    sized = {"e_nom_extendable": True, "e_max_pu": own["usable"], "capital_cost": kwh_cost}
+    network.add("Store", store, bus=store, e_cyclic=True, **sized)
+    network.add("Link", own["kw"], bus0=source, bus1=store, capital_cost=kw_cost, **link)
+    network.add("Link", f"{own['kw']} out", bus0=store, bus1="site", **link)
 
 
-def _add_grid(network: pypsa.Network, series: pd.DataFrame, terms: dict[str, Any]) -> str:
-    # PV has a bus of its own, since only PV may be exported.
+def _add_grid(network: pypsa.Network, series: pd.DataFrame, terms: dict[str, Any], roof: str) -> None:
     buy, sell = (series[name].to_numpy() * terms["bill_weight"] for name in ("import_price", "export_price"))
-    network.add("Bus", "roof")
-    network.add("Link", "inverter", bus0="roof", bus1="site", p_nom=1e9)
-    network.add("Generator", "import", bus="site", p_nom=1e9, marginal_cost=buy)
-    network.add(
-        "Generator",
-        "export",
-        bus="roof",
-        p_nom=min(terms["export_limit_kw"], 1e9),
-        p_min_pu=-1,
-        p_max_pu=0,
-        marginal_cost=sell,
-    )
-    return "roof"
+    if terms["demand_charge"]:  # each month's peak is the rating of a connection that works in it alone
+        sized = {"p_nom_extendable": True, "capital_cost": terms["demand_charge"] * terms["bill_weight"]}
+        for month in series["month"].unique():
+            own = (series["month"] == month).to_numpy(float)
+            network.add("Generator", f"import {month}", bus="site", p_max_pu=own, marginal_cost=buy, **sized)
+    else:
+        network.add("Generator", "import", bus="site", p_nom=1e9, marginal_cost=buy)
+    if limit_kw := min(terms["export_limit_kw"], 1e9):
+        network.add(
+            "Generator", "export", bus=roof, p_nom=limit_kw, p_min_pu=-1, p_max_pu=0, marginal_cost=sell
+        )
 
 
 if __name__ == "__main__":

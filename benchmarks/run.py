@@ -19,7 +19,12 @@ import pandas as pd
 import peer
 
 import sizing
+from sizing.dispatch.choice import dispatcher_for
+from sizing.model.compiled import Model
 from sizing.model.problem import Problem
+from sizing.results.sizes import size_keys, sizes_in
+from sizing.solve.optimum import find_optimum
+from sizing.solve.search import search_for
 
 HERE = Path(__file__).resolve().parent
 HEADER = "| Work | Ours | Against | Ratio | Target | |\n|---|---|---|---|---|---|"
@@ -62,25 +67,38 @@ def process(*arguments: object) -> tuple[float, float]:
 def for_peer(scenario: sizing.Scenario) -> tuple[pd.DataFrame, dict[str, Any]]:
     """The problem as plain numbers."""
     problem = Problem.of(scenario)
-    inputs, periods = problem.inputs, problem.periods
-    series = {
-        "time": inputs.times.tz_localize(None),
-        "load_kw": inputs.load_kw,
-        "pv_kw_per_kwp": inputs.yields["pv"],
-    }
-    if inputs.tariff:
-        series |= {"import_price": inputs.tariff.import_price, "export_price": inputs.tariff.export_price}
-    terms = {
-        "unit_costs": problem.prices.present_by_size(periods.discount, problem.with_vat)[:3].tolist(),
-        "pv_health": periods.pv_health[0],
-        "usable": problem.storage.depth_of_discharge * periods.battery_health[0],
-        "one_way_efficiency": problem.storage.one_way_efficiency,
+    inputs, periods, grid = problem.inputs, problem.periods, problem.grid
+    series = {"time": inputs.times.tz_localize(None), "load_kw": inputs.load_kw}
+    series |= {f"{key}_kw_per_kwp": values for key, values in inputs.yields.items()}
+    terms: dict[str, Any] = {"renewables": {}, "generators": {}, "batteries": []}
+    for asset in problem.assets:
+        size, health = asset.sizes[0], periods.health[asset.key][0]
+        costs = problem.unit_costs[problem.space.slices[asset.key]].tolist()
+        if asset in problem.renewables:
+            own = {"column": f"{asset.key}_kw_per_kwp", "health": health, "max_kw": size.highest}
+            terms["renewables"][size.key] = own | {"cost": costs[0]}
+        elif asset in problem.batteries:
+            own = {"kwh": size.key, "kw": asset.sizes[1].key, "one_way": asset.storage.one_way_efficiency}
+            terms["batteries"].append(
+                own | {"costs": costs, "usable": asset.storage.depth_of_discharge * health}
+            )
+        else:
+            terms["generators"][size.key] = {
+                "cost": costs[0],
+                "fuel": asset.cost_per_kwh * periods.money_weight[0],
+            }
+    if grid:
+        series |= vars(grid.tariff)
+    return pd.DataFrame(series), terms | {
         "bill_weight": periods.bill_weight[0],
-        "max_pv_kw": problem.limits.highest[0],
-        **{name: getattr(problem, name) for name in ("target", "export_limit_kw")},
+        "max_unmet": min(problem.load.max_unmet, 1 - problem.load.target),
+        "export_limit_kw": grid.export_limit_kw if grid else 0,
+        "grid_charges": problem.batteries[0].charges_from_grid,
+        "demand_charge": grid and grid.section.demand_charge_per_kw_month / inputs.load.years,
+        # Interior point is the quicker of HiGHS's methods where one row sums the whole year.
+        "method": os.environ.get("PEER_METHOD") or ("choose" if grid else "ipm"),
         **{name: getattr(inputs, name) for name in ("step_hours", "hours_a_year_per_step")},
     }
-    return pd.DataFrame(series), terms
 
 
 def report(work: str, ours: str, theirs: str, ratio: str, target: str, is_met: bool) -> None:
@@ -90,17 +108,22 @@ def report(work: str, ours: str, theirs: str, ratio: str, target: str, is_met: b
     )
 
 
-def against_peer(work: str, scenario: sizing.Scenario, target: float) -> float:
+def optimum(scenario: sizing.Scenario) -> None:
+    """The model built and solved once, as PyPSA does it: no shadow price, and no post-processing."""
+    model = Model(Problem.of(scenario))
+    find_optimum(search_for(model, dispatcher_for(model.problem, model)), degenerate=False)
+
+
+def against_peer(work: str, scenario: sizing.Scenario, target: float, optimum_only: bool = False) -> float:
     """Returns PyPSA's seconds. Stops if the two answers differ."""
-    sizing.optimize(scenario)
-    ours_s, result = timed(lambda: sizing.optimize(scenario), 7)
+    result = sizing.optimize(scenario)
+    ours_s = timed(
+        lambda: optimum(scenario) if optimum_only else sizing.optimize(scenario), 3 if optimum_only else 7
+    )[0]
     peer_s, answer = timed(lambda: peer.solve(*for_peer(scenario)))
     cost = result.metrics.npc if scenario.objective == "npc" else result.costs.cost_before_vat
-    apart = abs(cost / answer["cost"] - 1)
-    sizes_apart = max(
-        abs(getattr(result.design, size) / answer[size] - 1)
-        for size in ("pv_kw", "battery_kwh", "battery_kw")
-    )
+    apart, sizes = abs(cost / answer["cost"] - 1), sizes_in(result.design)
+    sizes_apart = max(abs(sizes[key] / answer[key] - 1) for key in size_keys(scenario))
     if apart > 1e-6 or sizes_apart > 5e-3:
         raise SystemExit(f"The answers differ: {result.design}, {cost} against {answer}")
     work += f" (costs agree to {max(apart, 1e-12):.0e}, sizes to {max(sizes_apart, 1e-12):.0e})"
@@ -137,6 +160,16 @@ def whole_processes(scenario: sizing.Scenario, folder: Path, peer_s: float) -> N
         f"{theirs_s / ours_s:.1f}x faster",
         "5x",
         theirs_s >= 5 * ours_s,
+    )
+    imports_s = statistics.median(process("-c", "import pandas, pyomo.environ, highspy")[0] for _ in range(3))
+    against = f"importing pandas, Pyomo and highspy: {imports_s:.1f} s"
+    report(
+        "The same",
+        f"{ours_s:.1f} s",
+        against,
+        f"{ours_s / imports_s:.1f}x",
+        "1.5x at most",
+        ours_s <= 1.5 * imports_s,
     )
     report(
         "Its peak memory",
@@ -215,11 +248,42 @@ def scaling(scenario: sizing.Scenario) -> None:
     )
 
 
+def larger(scenario: sizing.Scenario, folder: Path) -> None:
+    """Finer steps and aged years, against our own time for an hourly year."""
+    series, _ = for_peer(scenario)
+    hours = np.arange(12 * len(series)) / 12
+    keys = scenario.to_dict()
+    for key, column in (
+        ("load", "load_kw"),
+        ("pv", "pv_kw_per_kwp"),
+    ):  # interpolated, so no two steps are alike
+        own = {
+            name: value
+            for name, value in keys[key].items()
+            if name not in getattr(scenario, key).source_keys()
+        }
+        values = np.interp(hours, np.arange(len(series)), series[column])
+        keys[key] = own | {"series": values.tolist(), "step_minutes": 5}
+    (path := folder / "fine.json").write_text(json.dumps(keys))
+    hourly_s = timed(lambda: sizing.optimize(scenario), 3)[0]
+    for work, changed in (
+        ("5-minute steps", sizing.load_scenario(path)),
+        ("20 aged years", scenario.replace({"project.ageing": "yearly", "project.years": 20})),
+    ):
+        seconds = timed(lambda changed=changed: sizing.optimize(changed))[0]
+        times = seconds / hourly_s
+        report(
+            work, f"{seconds:.1f} s", f"ours: {hourly_s:.2f} s", f"{times:.0f}x", "30x at most", times <= 30
+        )
+    peak_mb = process("-m", "sizing", "run", path)[1]
+    report("Peak memory at 5-minute steps", f"{peak_mb:.0f} MB", "", "", "2,000 MB", peak_mb < 2000)
+
+
 def against_full(path: Path) -> None:
     """The default method against the whole LP."""
     scenario = sizing.load_scenario(path)
     # This reads the files and loads the compiled code.
-    sizing.evaluate(scenario.replace({"neighbours.steps": []}), sizing.Design(scenario.pv.existing_kw))
+    sizing.evaluate(scenario.replace({"neighbours.steps": []}), sizing.Design())
     (auto_s, auto), (full_s, full) = (
         timed(lambda method=method: sizing.optimize(scenario.replace({"solver.method": method})))
         for method in ("auto", "full")
@@ -251,6 +315,14 @@ def main() -> None:
         help="npc on a tariff, charging from the grid",
     )
     parser.add_argument(
+        "--backup",
+        type=Path,
+        nargs="*",
+        default=[examples / "village.yaml"],
+        help="a generator or a demand charge",
+    )
+    parser.add_argument("--assets", type=Path, nargs="*", default=[], help="lists of assets")
+    parser.add_argument(
         "--against-full", type=Path, nargs="+", help="only time auto against full, on these scenarios"
     )
     arguments = parser.parse_args()
@@ -262,12 +334,18 @@ def main() -> None:
         return
     ratio = sizing.load_scenario(arguments.ratio)
     series, terms = for_peer(ratio)
-    peer.solve(series[:48], terms | {"target": 0.05})  # so that PyPSA is warm too
+    peer.solve(series[:48], terms | {"max_unmet": 0.95})  # so that PyPSA is warm too
     print(HEADER)
     peer_s = against_peer("`optimize`, an hourly year", ratio, 100)
     against_peer("`optimize`, time of use", sizing.load_scenario(arguments.tariff), 5)
+    for path in arguments.backup:
+        against_peer(f"`optimize`, {path.stem}", sizing.load_scenario(path), 10)
+    for path in arguments.assets:
+        against_peer(f"The optimum alone, {path.stem}", sizing.load_scenario(path), 5, optimum_only=True)
     scaling(ratio)
     with tempfile.TemporaryDirectory() as folder:
+        for path in arguments.backup[:1]:
+            larger(sizing.load_scenario(path), Path(folder))
         whole_processes(ratio, Path(folder), peer_s)
 
 

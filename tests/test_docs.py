@@ -9,6 +9,9 @@ import shlex
 
 import pyomo.core as pyo
 import pytest
+from support import ROOT, day_scenario
+
+import sizing
 from sizing.results.summary import Metrics
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

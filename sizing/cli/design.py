@@ -62,8 +62,8 @@ def evaluate(
 
 def _design(scenario: "Scenario", flags: dict[str, float], texts: list[str] | None) -> "Design":
     """From the flags and `--size`. Any size with no flag of its own that is left out is said to be 0."""
+    from sizing.results.sizes import by_asset, size_keys
     from sizing.scenario.design import SIZES, design_of
-    from sizing.studies.sizes import by_asset, size_keys
 
     sizes, keys = dict(flags), size_keys(scenario)
     for key, text in pairs_in(texts, "--size", "pv.east.kw=3").items():

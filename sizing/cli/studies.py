@@ -254,7 +254,7 @@ def uncertainty(
 
 def _require_a_design(table: "pd.DataFrame", running: "Running") -> None:
     """A study in which every case failed is a failed run, and leaves earlier results as they were."""
-    from sizing.studies.sizes import has_design
+    from sizing.results.sizes import has_design
 
     if not has_design(table).any():
         _forget(running)

@@ -44,7 +44,7 @@ class Pass:
 
 
 def cheapest_pass(market: Market, memory: dict[Any, Any]) -> Pass:
-    """`price_kernel` names the rows of the flows and the columns of the duals. `memory` keeps a good start."""
+    """`price_kernel` names the flows and the duals. `memory` keeps a good start, and room to work in."""
     from sizing.dispatch import price_kernel as kernel
 
     m, steps, supplies = market, len(market.load_kw), len(market.prices)

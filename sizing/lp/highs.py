@@ -146,7 +146,8 @@ class Lp:
 
     def multipliers(self) -> Floats:
         """What the last objective would gain from a unit of slack in each row."""
-        return np.divide(self._highs.getSolution().row_dual, np.concatenate(self._row_scales) / -self._unit)
+        duals: Floats = np.array(self._highs.getSolution().row_dual)
+        return -duals * self._unit / np.concatenate(self._row_scales, dtype=np.float64)
 
     def minimise(self, objective: Floats, over: Floats | None = None, deadline: float = math.inf) -> Solution:
         """The least `objective @ point`, divided by `over @ point` if that is given."""

@@ -8,9 +8,9 @@ from sizing.components import ASSETS
 from sizing.report.labels import asset_label
 from sizing.report.words import UNDEFINED, Units, capital, figure, listed
 from sizing.results.result import Result
+from sizing.results.sizes import RENEWABLES, STORES, size_keys
 from sizing.scenario.assets import assets_of, kind_of
 from sizing.scenario.design import SIZES
-from sizing.studies.sizes import RENEWABLES, STORES, size_keys
 
 ASSETS_NOTE = (
     "Costs are before VAT, with any fuel. An asset's energy is all that it could make, used or not; or what "

@@ -6,8 +6,8 @@ from sizing.report.assets import built, design_text, rows_by_key
 from sizing.report.labels import name_of, worded
 from sizing.report.words import UNDEFINED, Units, figure, share
 from sizing.results.result import Result
+from sizing.results.sizes import RENEWABLES, STORES, renewable_kw, size_key, sizes_in
 from sizing.scenario.assets import assets_of
-from sizing.studies.sizes import RENEWABLES, STORES, renewable_kw, size_key, sizes_in
 
 OBJECTIVES = {"lcoe_system": "LCOE_system", "lcou": "LCOU", "npc": "net present cost"}
 # To be filled in by `worded`.

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from sizing.components import ASSETS
 from sizing.report.words import Units, capital, listed
+from sizing.results.sizes import RENEWABLES, STORES, parts_of
 from sizing.scenario.assets import kind_of
-from sizing.studies.sizes import RENEWABLES, STORES, parts_of
 
 _PER_KWH = {
     "lcoe_system": "LCOE_system",

@@ -32,8 +32,8 @@ from sizing.report.weeks import has_weeks
 from sizing.report.words import UNDEFINED
 from sizing.results.result import Result
 from sizing.results.running import problem_of
+from sizing.results.sizes import STORES, renewable_kw, sizes_in
 from sizing.scenario.assets import renewables_of
-from sizing.studies.sizes import STORES, renewable_kw, sizes_in
 from sizing.studies.tradeoffs import surface
 
 _SURFACE_SECONDS = 3.0

@@ -10,11 +10,11 @@ from sizing.components import ASSETS
 from sizing.report.headline import OBJECTIVES
 from sizing.report.words import Units, figure, share
 from sizing.results.result import rows_of
+from sizing.results.sizes import has_design, size_columns, size_key, size_keys
 from sizing.scenario.assets import kind_of
 from sizing.scenario.design import total_of
 from sizing.scenario.scenario import Scenario
 from sizing.studies.break_even import NONE_IN_RANGE
-from sizing.studies.sizes import has_design, size_columns, size_key, size_keys
 from sizing.studies.spread import influence, percentiles
 from sizing.studies.sweeps import LABELS
 

@@ -17,8 +17,8 @@ from sizing.report.page import Part, page
 from sizing.report.readable import readable
 from sizing.report.study import Study, shown_sizes
 from sizing.report.terminal import cell_text
+from sizing.results.sizes import STORES, parts_of
 from sizing.scenario.assets import assets_of, kind_of
-from sizing.studies.sizes import STORES, parts_of
 
 _TITLES = {
     "compare": "Battery technologies side by side",

@@ -22,7 +22,7 @@ from sizing.report.headline import (
 from sizing.report.labels import asset_label, name_of
 from sizing.report.words import UNDEFINED, figure, printable
 from sizing.results.result import Result
-from sizing.studies.sizes import RENEWABLES
+from sizing.results.sizes import RENEWABLES
 
 if TYPE_CHECKING:
     from sizing.report.study import Study

@@ -15,8 +15,8 @@ from sizing.report.sheets import MOST_ROWS, Book, Formula
 from sizing.report.words import Units
 from sizing.results.cash_flows import sums_of
 from sizing.results.result import Result
+from sizing.results.sizes import sizes_in
 from sizing.scenario.design import SIZES
-from sizing.studies.sizes import sizes_in
 
 if TYPE_CHECKING:
     from sizing.report.study import Study

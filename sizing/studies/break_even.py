@@ -11,6 +11,7 @@ import pandas as pd
 
 from sizing.errors import InputError, NoDesignError
 from sizing.model.extension import Extend
+from sizing.results.sizes import has_design
 from sizing.scenario.assets import renewables_of
 from sizing.scenario.design import TOTALS
 from sizing.scenario.faults import takes_whole_numbers
@@ -20,7 +21,6 @@ from sizing.scenario.variation import NO_BATTERY
 from sizing.studies.cases import Case, Preparer, require_key
 from sizing.studies.comparison import TIE, swapped_battery, tie_margin
 from sizing.studies.engine import Running, run_cases
-from sizing.studies.sizes import has_design
 
 NONE_IN_RANGE, NEITHER = "none in this range", "neither"
 _SCAN_POINTS, _MOST_HALVINGS, _PRECISION = 9, 40, 1e-5

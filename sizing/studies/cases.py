@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from sizing.errors import InputError, SizingError
+from sizing.results.sizes import STORES, by_asset, parts_of, size_key, size_keys
 from sizing.scenario.assets import assets_of, kind_of, renewables_of
 from sizing.scenario.design import Design, design_of
 from sizing.scenario.faults import unknown_key
@@ -17,7 +18,6 @@ from sizing.series.notes import Notes
 from sizing.studies.jobs import Job, Row, failed_row
 from sizing.studies.portable import Portable
 from sizing.studies.reader import Reader
-from sizing.studies.sizes import STORES, by_asset, parts_of, size_key, size_keys
 
 _DESIGN, _HOURS = "design.", "duration_hours"
 _DATA = ("load", "file", "series", "weather")

@@ -13,6 +13,7 @@ import pandas as pd
 
 from sizing.errors import InputError
 from sizing.model.extension import Extend
+from sizing.results.sizes import has_design, size_columns
 from sizing.scenario.design import SIZES
 from sizing.scenario.scenario import Scenario, require_scenario
 from sizing.series.notes import Notes
@@ -21,7 +22,6 @@ from sizing.studies.cluster import on_cluster
 from sizing.studies.jobs import COLUMNS, UNEXPECTED, Row, fingerprint_of
 from sizing.studies.journal import Journal
 from sizing.studies.portable import Portable
-from sizing.studies.sizes import has_design, size_columns
 from sizing.studies.workers import Batches, on_this_machine
 
 MAX_CASES = 1_000_000

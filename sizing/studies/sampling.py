@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sizing.errors import InputError
+from sizing.results.sizes import has_design
 from sizing.scenario.assets import assets_of, renewables_of, value_of
 from sizing.scenario.scenario import Scenario, require_scenario
 from sizing.scenario.variation import NO_BATTERY, protect_named_files, with_overrides
@@ -16,7 +17,6 @@ from sizing.studies.comparison import swapped_battery, tie_margin, wins
 from sizing.studies.engine import MAX_CASES, Running, run_cases, whole_number
 from sizing.studies.ranges import Range
 from sizing.studies.reader import Reader
-from sizing.studies.sizes import has_design
 
 WEATHER_YEAR = "weather_year"
 _SYNTHETIC_YEARS = 20

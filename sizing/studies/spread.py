@@ -7,9 +7,9 @@ import pandas as pd
 
 from sizing.components import ASSETS
 from sizing.errors import InputError
+from sizing.results.sizes import size_columns
 from sizing.scenario.arrays import Floats
 from sizing.studies.sampling import WEATHER_YEAR
-from sizing.studies.sizes import size_columns
 
 _COSTS = ("lcoe_system", "lcou", "lcos", "lcod", "npc", "lcoe_supply")
 _QUANTITIES = (*_COSTS, "self_sufficiency", "npv", "irr", "payback_years")

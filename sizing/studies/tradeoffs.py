@@ -17,6 +17,7 @@ from sizing.model.extension import Extend, Extension
 from sizing.model.problem import Problem
 from sizing.results.evaluation import Evaluation
 from sizing.results.running import optimal, problem_of
+from sizing.results.sizes import renewable_kw
 from sizing.scenario.design import Design
 from sizing.scenario.fields import share_of
 from sizing.scenario.scenario import Scenario, model_assumptions
@@ -24,7 +25,6 @@ from sizing.series.notes import Notes
 from sizing.solve.ranges import size_ranges
 from sizing.studies.cases import Case
 from sizing.studies.engine import Running, described, run_cases, whole_number
-from sizing.studies.sizes import renewable_kw
 from sizing.studies.sweeps import values_of
 
 USUAL_TARGETS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.99)

@@ -11,8 +11,8 @@ from sizing.errors import InputError
 from sizing.report.charts.style import COLOURS, chart, labelled, plain
 from sizing.report.labels import label_of, name_of, scale_of, unit_of
 from sizing.report.words import Units
+from sizing.results.sizes import renewable_kw, size_columns
 from sizing.scenario.text import suggestion
-from sizing.studies.sizes import renewable_kw, size_columns
 
 Columns = str | Sequence[str]
 _DASHES = ("solid", "dash", "dot", "dashdot")

@@ -34,8 +34,8 @@ from sizing.report.labels import asset_label
 from sizing.report.weeks import wall_clock, week_of
 from sizing.report.words import capital, listed, share
 from sizing.results.result import Result
+from sizing.results.sizes import RENEWABLES, STORES
 from sizing.scenario.assets import assets_of, kind_of
-from sizing.studies.sizes import RENEWABLES, STORES
 
 # Above the axis, what meets the load; below it, where other energy goes.
 _FLOWS = {

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from sizing.components import ASSETS
 from sizing.report.words import printable
-from sizing.studies.sizes import RENEWABLES, STORES
+from sizing.results.sizes import RENEWABLES, STORES
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"

@@ -24,8 +24,8 @@ from sizing.report.headline import units_of
 from sizing.report.labels import label_of, worded
 from sizing.report.words import Units
 from sizing.results.result import Result
+from sizing.results.sizes import RENEWABLES, renewable_kw, size_columns, sizes_in
 from sizing.scenario.design import total_of
-from sizing.studies.sizes import RENEWABLES, renewable_kw, size_columns, sizes_in
 
 _SLACK = 1e-6  # a target of 100 % is met on a plateau, whose edge lies just below it
 _SOURCES, _STORED = "renewable_kw", "battery_kwh"
