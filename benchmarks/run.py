@@ -95,8 +95,8 @@ def for_peer(scenario: sizing.Scenario) -> tuple[pd.DataFrame, dict[str, Any]]:
         "export_limit_kw": grid.export_limit_kw if grid else 0,
         "grid_charges": problem.batteries[0].charges_from_grid,
         "demand_charge": grid and grid.section.demand_charge_per_kw_month / inputs.load.years,
-        # Interior point is the quicker of HiGHS's methods where one row sums the whole year.
-        "method": os.environ.get("PEER_METHOD") or ("choose" if grid else "ipm"),
+        # Interior point is the quicker of HiGHS's methods for a target that binds, and simplex otherwise.
+        "method": "ipm" if problem.is_ratio else "choose",
         **{name: getattr(inputs, name) for name in ("step_hours", "hours_a_year_per_step")},
     }
 

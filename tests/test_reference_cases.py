@@ -10,16 +10,26 @@ import sizing
 pytestmark = needs_shared
 CASES = SHARED / "cases"
 NAMES = ["island-li-ion", "island-vrb", "island-paper-accounting", "house-lcou-fixed-cost", "island-yearly"]
-NAMES += ["house-time-of-use", "island-demand-charge", "island-diesel"]
+NAMES += [
+    "house-time-of-use",
+    "island-demand-charge",
+    "island-diesel",
+    "assets-budget",
+    "assets-roofs-and-wind",
+]
 
 
-def check(name, method):
-    result = sizing.optimize(sizing.load_scenario(CASES / f"{name}.yaml", {"solver.method": method}))
+def check(name, method, **changes):
+    result = sizing.optimize(
+        sizing.load_scenario(CASES / f"{name}.yaml", {"solver.method": method} | changes)
+    )
     expected = json.loads((CASES / f"{name}.expected.json").read_text())
     assert result.solver.method == ("cuts" if method == "auto" else method)
     assert result.solver.gap <= 1e-7
     objective = result.objective
     assert getattr(result.metrics, objective) == pytest.approx(expected["metrics"][objective], rel=1e-6)
+    for row, asset in zip(expected.pop("assets", []), result.assets.to_dict("records"), strict=False):
+        assert {key: asset[key] for key in row} == pytest.approx(row, rel=5e-3)
     for part, figures in expected.items():
         assert {key: getattr(getattr(result, part), key) for key in figures} == pytest.approx(
             figures, rel=5e-3
@@ -31,11 +41,9 @@ def test_cuts_match(name):
     check(name, "auto")
 
 
-@pytest.mark.parametrize(
-    "name", [NAMES[0], *(pytest.param(name, marks=pytest.mark.slow) for name in NAMES[1:])]
-)
+@pytest.mark.parametrize("name", [*NAMES, "assets-two-batteries"])
 def test_the_full_lp_matches(name):
-    check(name, "full")
+    check(name, "full", neighbours={"steps": []})
 
 
 def test_twenty_years_aged_separately():

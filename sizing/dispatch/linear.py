@@ -76,9 +76,7 @@ class LpDispatcher(SubproblemDispatcher):
             require_lp_size(self.problem)
             columns = replace(sub.program.columns, integer=np.zeros(sub.program.width, dtype=bool))
             ones = np.ones(count)
-            columns += Columns(
-                0 * ones, math.inf * ones, inputs.load_kwh * ones, ones < 0
-            )  # a slack for each
+            columns += Columns(0 * ones, math.inf * ones, inputs.load_kwh * ones, ones < 0)  # slacks
             rows = [each for each in sub.rows.values() if not any(each is own for own in sub.totals.values())]
             step_cost = self.problem.typical_price * inputs.load_kwh / len(inputs.load_kw)
             lp = Lp(columns, rows, LARGE_TOLERANCE, cost_unit=step_cost)

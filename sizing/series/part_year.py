@@ -33,8 +33,8 @@ def extended_to_a_year(load: Track, notes: Notes) -> Track:
         f"{load.name} covers {load.span_s / DAY_S:.3g} days, less than a year. It was extended to one, "
         "against the whole year's sun: each missing day copies a measured day of the same weekday and the "
         f"nearest season. That is rough: {100 * (1 - load.total / (year.total or 1)):.0f} % of the year's "
-        "load is copied, and holds no heating or cooling that the measured days lack. Set load.annual_kwh "
-        "from a year's bills, or give a whole year."
+        "load is copied, and where heating or cooling matters the sizes can be out by a factor of two. "
+        "Set load.annual_kwh from a year's bills, or give a whole year."
     )
     return year
 

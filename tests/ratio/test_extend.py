@@ -108,3 +108,64 @@ def test_a_whole_number_is_never_silently_relaxed():
     # Half of the load takes 6 kWh from the battery, so one module.
     result = sizing.optimize(day_scenario({"target.self_sufficiency": 0.5}), extend=extend)
     assert result.design.battery_kwh == pytest.approx(6.5)
+
+
+def test_a_function_that_leaves_the_dispatch_alone_never_has_it_built(monkeypatch):
+    monkeypatch.delattr("sizing.model.compiled.Model.spell_out")
+    assert sizes(solve_with(lambda m: m.upfront_cost <= 4700)) == pytest.approx((2, 6, 1))
+
+
+@pytest.mark.parametrize(
+    "look",
+    [
+        lambda m: m.dispatch[0].charge_kw,
+        lambda m: m.find_component("dispatch[0].charge_kw"),
+        lambda m: next(v for v in m.component_objects(pyo.Var) if v.local_name == "charge_kw"),
+        lambda m: m.clone().dispatch[0].charge_kw,
+    ],
+)
+def test_any_look_at_the_dispatch_finds_every_step(look):
+    found = []
+    result = sizing.optimize(day_scenario(FIXED), extend=lambda model: found.append(len(look(model))))
+    assert (found, sizes(result)) == ([24], pytest.approx((4, 18, 3)))
+    assert not any("extend" in warning for warning in result.warnings)
+
+
+def test_yearly_energy_can_be_constrained():
+    assert sizes(solve_with(lambda m: m.production_kwh[0] <= 3 * 2190)) == pytest.approx((3, 12, 2))
+    assert sizes(solve_with(lambda m: m.delivered_kwh[0] <= 4380)) == pytest.approx((2, 6, 1))
+
+
+ON_GRID = {"objective": "npc", "grid.import_price": 0.3}  # a further kWp with its storage gains 6,570 - 2,300
+
+
+@pytest.mark.parametrize(("upgrade", "pv_kw", "extra"), [(8000, 4, 8000), (9000, 2, 0)])
+def test_a_cost_of_the_users_own_counts_in_every_figure(upgrade, pv_kw, extra):
+    def extend(model):
+        model.upgraded = pyo.Var(within=pyo.Binary)
+        model.connection = pyo.Constraint(expr=model.pv_kw <= 2 + 10 * model.upgraded)
+        model.cost += upgrade * model.upgraded
+
+    result = sizing.optimize(day_scenario(ON_GRID), extend=extend)
+    npc = 1000 + 2300 * (pv_kw - 1) + 6570 * (4 - pv_kw) + extra
+    assert (result.design.pv_kw, result.costs.extra, result.metrics.npc) == pytest.approx((pv_kw, extra, npc))
+    assert (result.solver.method, result.cash_flows["total_cost"].sum()) == ("cuts", pytest.approx(npc))
+    larger = result.neighbours.query("moved == 'pv_kw' and change == 0.1")["npc"].item()
+    assert larger == pytest.approx(npc - extra + upgrade + 100 * pv_kw)
+
+
+def test_a_cost_on_the_dispatch():
+    def extend(model):
+        model.most_kw = pyo.Var()
+        model.most = pyo.Constraint(model.steps, rule=lambda m, t: m.dispatch[0].discharge_kw[t] <= m.most_kw)
+        model.cost += 500 * model.most_kw + 0.01 * model.discharge_kwh[0]
+
+    result = sizing.optimize(day_scenario(ON_GRID), extend=extend)
+    assert (result.costs.extra, result.metrics.npc) == pytest.approx((565.7, 7900 + 565.7))
+    given = sizing.evaluate(day_scenario(ON_GRID), sizing.Design(2, 6, 1), extend=extend)
+    assert given.costs.extra == pytest.approx(500 / 3 + 21.9)  # spread evenly over 18 hours
+
+
+def test_the_objective_cannot_be_replaced():
+    with pytest.raises(sizing.InputError, match=r"model\.cost \+="):
+        sizing.optimize(day_scenario(FIXED), extend=lambda model: model.objective.set_value(model.pv_kw))

@@ -1,0 +1,136 @@
+"""A new key or component may be slow, but never silently ignored."""
+
+from typing import ClassVar
+
+import numpy as np
+import pytest
+from support import day_scenario
+
+import sizing
+from sizing.components import ASSETS
+from sizing.components.generator import Generator
+from sizing.components.pv import Pv
+from sizing.dispatch.choice import SPECIAL, dispatcher_for
+from sizing.dispatch.linear import LpDispatcher
+from sizing.dispatch.price_based import PriceBased
+from sizing.dispatch.support import OUTSIDE_DISPATCH, dispatch_keys
+from sizing.model.compiled import Model
+from sizing.model.problem import Problem
+from sizing.scenario.assets import KINDS
+from sizing.scenario.faults import subsections
+from sizing.scenario.sources import Source
+
+GENERATOR = {"capex_per_kw": 400, "cost_per_kwh": 0.4, "lifetime_years": 10}
+EVERYTHING = {
+    "objective": "npc",
+    "project.discount_rate": 0.05,
+    "generator": GENERATOR,
+    "wind": {"series": np.ones(24), "step_minutes": 60, "start": "2024-03-04", "capex_per_kw": 900},
+    "wind.lifetime_years": 10,
+    "grid": {"import_price": 0.3, "export_price": 0.1, "demand_charge_per_kw_month": 0.1},
+    **{f"{kind}.lifetime_years": 4 for kind in KINDS},
+}
+OTHER_VALUES = {"salvage": False, "timing": "year-zero", "ageing": "yearly", "charge_battery": True}
+OTHER_VALUES |= {"years": 3, "lifetime_years": 3, "power_lifetime_years": 3, "demand_window_minutes": 120}
+SPENT_IN_READING = {"name", "model", "exchange_rate"}
+SECTIONS = {
+    name: kind for name, kind in subsections(sizing.Scenario).items() if name not in ("solver", "neighbours")
+}
+KEYS = [
+    (name, key)
+    for name, section in SECTIONS.items()
+    for key in section.model_fields
+    if key not in SPENT_IN_READING and not (issubclass(section, Source) and key in section.source_keys())
+]
+
+
+def arrays_of(scenario):
+    """The whole LP as bytes; and apart, what its steps say of their own flows."""
+    model = Model(Problem.of(scenario))
+    program, width = model.whole, model.master.width
+    rows = [*program.rows(model.master_constraints()), *model.dispatch_rows]
+    parts = [
+        program.vector(model.pyomo.cost),
+        *vars(program.columns).values(),
+        *(a for r in rows for a in r.entries()),
+    ]
+    steps = (each.entries() for each in model.subproblem(0).rows.values())
+    return b"".join(part.tobytes() for part in parts), [v[c >= width].tolist() for _, c, v in steps]
+
+
+@pytest.mark.parametrize(("section", "key"), KEYS)
+def test_the_pyomo_model_states_every_key_and_each_dispatcher_knows_it_or_stands_back(section, key):
+    before = day_scenario(EVERYTHING | ({"grid": None} if key == "max_unmet" else {}))
+    after = before.replace({f"{section}.{key}": OTHER_VALUES.get(key, 0.02)})
+    (whole, steps), (new_whole, new_steps) = arrays_of(before), arrays_of(after)
+    assert new_whole != whole
+    if key in OUTSIDE_DISPATCH:
+        assert new_steps == steps
+    else:
+        problem = Problem.of(after)
+        declared = [any(key in keys for keys in kind.DECLARED.values()) for kind in SPECIAL]
+        assert key in dispatch_keys(SECTIONS[section])
+        assert not any(
+            kind.supports(problem) for kind, knows in zip(SPECIAL, declared, strict=True) if not knows
+        )
+
+
+def test_a_key_that_is_not_declared_takes_the_general_path(monkeypatch):
+    problem = Problem.of(day_scenario(EVERYTHING))
+    assert type(dispatcher_for(problem)) is PriceBased
+    monkeypatch.setitem(PriceBased.DECLARED, Generator, frozenset())
+    assert type(dispatcher_for(problem)) is LpDispatcher
+
+
+class Hydro(Generator.__base__):
+    """A generator that no dispatcher has heard of, which runs at half its rating at most."""
+
+    IS_BACKUP, LABEL, ENERGY, RUNNING_ITEM = True, "hydro", "generator_kw", "fuel"
+    sizes: ClassVar = property(Generator.sizes.func)
+    cost_per_kwh, add_yearly = Generator.cost_per_kwh, Generator.add_yearly
+
+    def add_steps(self, steps):
+        output = steps.flow(self.key, "generator_kw")
+        steps.to_load.append(output)
+        steps.constrain(self.key, "river", lambda t: output[t] <= 0.5 * steps.site.sizes["generator_kw"])
+
+
+@pytest.mark.parametrize("method", ["auto", "cuts"])
+def test_a_new_component_is_solved_with_no_other_change(method, monkeypatch):
+    monkeypatch.setitem(ASSETS, "generator", Hydro)
+    changes = {
+        "objective": "npc",
+        "pv": None,
+        "battery": None,
+        "generator": GENERATOR,
+        "solver.method": method,
+    }
+    result = sizing.optimize(day_scenario(changes))
+    assert (result.design.generator_kw, result.metrics.npc) == pytest.approx((2, 800 + 24 * 0.4 * 3650))
+
+
+def test_a_dispatch_that_breaks_a_row_of_the_model_is_never_reported(monkeypatch):
+    class Clipped(Pv):
+        def add_steps(self, steps):
+            super().add_steps(steps)
+            steps.constrain(self.key, "inverter", lambda t: 2 * steps.site.sizes["pv_kw"] <= 1)
+
+    monkeypatch.setitem(ASSETS, "pv", Clipped)  # which the dispatchers take for any other array
+    scenario = day_scenario({"target.self_sufficiency": 0.5})
+    for run in (sizing.optimize, lambda scenario: sizing.evaluate(scenario, sizing.Design(2))):
+        with pytest.raises(sizing.SolverError, match="breaks the model's inverter"):
+            run(scenario)
+
+
+@pytest.mark.parametrize(
+    "changes", [{"target.self_sufficiency": 0.5}, EVERYTHING | {"grid.demand_window_minutes": 150}]
+)
+def test_one_step_tiled_gives_the_rows_of_every_step_spelt_out(changes):
+    problem = Problem.of(day_scenario(changes | {"project.ageing": "yearly", "pv.degradation_per_year": 0.1}))
+    tiled, spelt_out = Model(problem), Model(problem)
+    spelt_out.spell_out()
+    point = np.append(1, np.random.default_rng(0).random(tiled.whole.width - 1))
+    sums = [
+        np.sort(np.abs(np.concatenate([r.at(point) for r in m.dispatch_rows]))) for m in (tiled, spelt_out)
+    ]
+    assert sums[0] == pytest.approx(sums[1], rel=1e-12)
