@@ -41,7 +41,9 @@ def test_cuts_match(name):
     check(name, "auto")
 
 
-@pytest.mark.parametrize("name", [*NAMES, "assets-two-batteries"])
+@pytest.mark.parametrize(
+    "name", ["island-li-ion", "island-paper-accounting", "island-diesel", "assets-two-batteries"]
+)
 def test_the_full_lp_matches(name):
     check(name, "full", neighbours={"steps": []})
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from sizing.scenario.arrays import Floats
 
-_TOLERANCE, _MOST_ITERATIONS = 1e-9, 150
+_TOLERANCE, _MOST_ITERATIONS = 1e-9, 250
 
 
 def interior_optimum(lp: Any, deadline: float) -> tuple[Floats, float] | None:
@@ -31,6 +31,7 @@ def interior_optimum(lp: Any, deadline: float) -> tuple[Floats, float] | None:
     solver = piqp.SparseSolver()
     settings = solver.settings
     settings.eps_abs = settings.eps_rel = settings.eps_duality_gap_rel = _TOLERANCE
+    settings.preconditioner_scale_cost = True  # without this, several periods take three times as long
     # Its tests of infeasibility misfire on ratios, and HiGHS has to confirm a failure anyway.
     settings.infeasibility_threshold, settings.eps_primal_inf, settings.eps_dual_inf = 1e9, 1e-12, 1e-12
     solver.setup(

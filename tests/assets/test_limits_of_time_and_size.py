@@ -1,4 +1,4 @@
-"""What a time limit leaves, what is refused for its size, and what takes over from a solver. All synthetic."""
+"""Time limits, refusals for size, and what takes over from a solver. All synthetic."""
 
 import json
 import signal
@@ -67,7 +67,10 @@ def test_the_interior_point_ends_on_clean_sizes_and_highs_takes_over_if_it_fails
     assert not (result.dispatch["charge_kw"] * result.dispatch["discharge_kw"]).any()
 
 
-def test_ctrl_c_stops_a_long_run_of_highs():
+def test_ctrl_c_stops_a_long_run_of_highs(request):
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, usual))
+
     class Endless:
         stopped = threading.Event()
         getNumCol, cancelSolve = staticmethod(lambda: 10**6), stopped.set

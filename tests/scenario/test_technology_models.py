@@ -129,7 +129,7 @@ def test_a_users_model_beside_the_scenario(home, encoding):
         ("420", "cheap", "line 5.*plain number"),
         ("capex_per_kwh", "capex_kwh", "line 5.*Did you mean capex_per_kwh"),
         ("value", "valeu", "line 6.*as a number, or as value"),
-        ("kind: battery", "kind: wind", "line 1.*Give pv or battery"),
+        ("kind: battery", "kind: hydro", "line 1.*Give pv.* or battery"),
     ],
 )
 def test_a_fault_in_a_users_model_names_its_line(tmp_path, old, new, message):

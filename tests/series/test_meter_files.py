@@ -22,7 +22,7 @@ from series.meter_files import BY_DAY, BY_NIGHT, HOURS, INDEX, KWH, OTHER, READ_
 from support import SHARED, needs_shared
 
 from sizing import InputError
-from sizing.scenario.sources import PvSource
+from sizing.scenario.sections import Wind
 from sizing.series.files.reading import read_series
 from sizing.series.files.request import Request
 from sizing.series.inspection import inspect_file
@@ -228,7 +228,7 @@ def test_the_collected_files():
 def test_wind_is_read_under_its_own_keys_and_does_not_sleep_at_night():
     index = times(days=4)
     kw = np.where(index.hour < 4, np.nan, 0.5 + 4 * (index.hour == 12))
-    keys = PvSource.model_construct(max_gap_hours=4)
+    keys = Wind.model_construct(max_gap_hours=4)
     request = Request("pv", "data.csv", "wind", keys, Notes())
     reading = read_series(table("time,Wind power (kW)", index, kw).encode(), request)
     assert reading.track.total == pytest.approx(4 * (24 * 0.5 + 4))
