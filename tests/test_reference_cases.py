@@ -29,6 +29,7 @@ def check(name, method, **changes):
     objective = result.objective
     assert getattr(result.metrics, objective) == pytest.approx(expected["metrics"][objective], rel=1e-6)
     for row, asset in zip(expected.pop("assets", []), result.assets.to_dict("records"), strict=False):
+        assert asset["name"] == row.pop("name")
         assert {key: asset[key] for key in row} == pytest.approx(row, rel=5e-3)
     for part, figures in expected.items():
         assert {key: getattr(getattr(result, part), key) for key in figures} == pytest.approx(

@@ -19,8 +19,8 @@ def run_interruptibly(highs: Any) -> None:
         finally:
             done.set()
 
-    threading.Thread(target=run, daemon=True).start()
     try:
+        threading.Thread(target=run, daemon=True).start()
         while not done.wait(0.1):
             pass
     except BaseException:

@@ -229,7 +229,7 @@ def test_wind_is_read_under_its_own_keys_and_does_not_sleep_at_night():
     index = times(days=4)
     kw = np.where(index.hour < 4, np.nan, 0.5 + 4 * (index.hour == 12))
     keys = Wind.model_construct(max_gap_hours=4)
-    request = Request("pv", "data.csv", "wind", keys, Notes())
+    request = Request("output", "data.csv", "wind", keys, Notes())
     reading = read_series(table("time,Wind power (kW)", index, kw).encode(), request)
     assert reading.track.total == pytest.approx(4 * (24 * 0.5 + 4))
     with pytest.raises(InputError, match=r"Set wind\.rated_kw"):
