@@ -109,6 +109,7 @@ class Answer:
     cut: Floats
     point: Floats
     flows: Callable[[], Flows]
+    is_net: bool = False  # whether they are known to have no opposite flows that gain nothing
 
 
 class SubproblemDispatcher(Dispatcher):
@@ -173,7 +174,7 @@ class SubproblemDispatcher(Dispatcher):
             if not 1e-9 < _shortfall_kwh(sub, answer) / self.problem.inputs.load_kwh < _NEAR_MISS:
                 break
         point[list(sub.totals)] = answer.point[list(sub.totals)]
-        return net_out(self.problem, sizes, sub.steps.period, answer.flows())
+        return net_out(self.problem, sizes, sub.steps.period, answer.flows(), answer.is_net)
 
     def _priced(self, objective: Floats) -> Iterator[tuple[Subproblem, Floats]]:
         """Each period, and the objective's prices for its totals in one year."""

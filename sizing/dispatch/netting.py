@@ -10,8 +10,21 @@ from sizing.model.problem import Problem
 from sizing.scenario.arrays import Floats
 
 
-def net_out(problem: Problem, sizes: Sizes, period: int, flows: Flows) -> Flows:
-    """Cancel opposite flows, unless prices reward them. Every charge level stays."""
+def net_out(problem: Problem, sizes: Sizes, period: int, flows: Flows, is_net: bool) -> Flows:
+    """Cancel opposite flows, unless there are none or prices reward them, and sell what is left over."""
+    output_kw = problem.output_kw(sizes, period)
+    if not is_net:
+        _cancel(problem, period, flows, output_kw)
+    if problem.grid and "export_kw" in flows:
+        problem.grid.sell_surplus(flows, output_kw)
+    for flow in flows.values():
+        flow *= flow >= 1e-9 * problem.inputs.mean_load_kw
+        flow += 0.0  # turns -0.0 into 0.0
+    return flows
+
+
+def _cancel(problem: Problem, period: int, flows: Flows, output_kw: Floats) -> None:
+    """Every charge level stays."""
     buy, sell = _prices(problem, period)
     none, direct = np.zeros_like(flows["direct_kw"]), flows["direct_kw"]
     bought, sold = flows.get("import_kw", none), flows.get("export_kw", none.copy())
@@ -31,7 +44,6 @@ def net_out(problem: Problem, sizes: Sizes, period: int, flows: Flows) -> Flows:
             discharge -= overlap_kw
             instead += overlap_kw
         pairs.append((from_grid, charge))
-    output_kw = problem.output_kw(sizes, period)
     for buying, instead in pairs if "import_kw" in flows else ():
         idle_kw = (output_kw - sum(named(flows, "charge_kw"), direct + sold)).clip(0) * (buy >= 0)
         overlap_kw = np.minimum(buying, idle_kw + sold * (sell <= buy))
@@ -43,11 +55,6 @@ def net_out(problem: Problem, sizes: Sizes, period: int, flows: Flows) -> Flows:
             swapped_kw = np.minimum(charge, bought)
             for flow, sign in ((charge, -1), (bought, -1), (direct, 1), (from_grid, 1)):
                 flow += sign * swapped_kw
-    if problem.grid and "export_kw" in flows:
-        problem.grid.sell_surplus(flows, output_kw)
-    for flow in flows.values():
-        flow[flow < 1e-9 * problem.inputs.mean_load_kw] = 0.0
-    return flows
 
 
 @dataclass(frozen=True)

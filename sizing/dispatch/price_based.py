@@ -1,6 +1,6 @@
 """Price-based dispatch: one battery against any prices, generators, limits and monthly peaks.
 
-Its prices, capacities and physics are read from the period's Pyomo rows, so it states none of its own.
+Its prices, limits and capacities are read from the period's Pyomo rows: it knows no bill or target.
 """
 
 import math
@@ -75,11 +75,13 @@ class PriceBased(LpDispatcher):
         shares, found = np.array([share for share, _ in blend]), [column.dispatch for _, column in blend]
 
         def flows() -> Flows:
+            if len(found) == 1:
+                return {key: found[0][0][key] for key in sub.steps.flows}
             return {
                 key: np.einsum("i,ij", shares, [own[key] for own, *_ in found]) for key in sub.steps.flows
             }
 
-        return Answer(best.dispatch[2], shares @ [real for _, real, _ in found], flows)
+        return Answer(best.dispatch[2], shares @ [real for _, real, _ in found], flows, len(found) == 1)
 
     def _seconds_a_step(self) -> float:
         sub = self.model.subproblem(0)

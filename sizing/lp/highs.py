@@ -187,7 +187,7 @@ class Lp:
         highs = self._highs
         for attempt in range(3):
             # For an LP, HiGHS counts the time of all its runs together.
-            spent = 0.0 if self._integer else highs.getRunTime()
+            spent = 0.0 if self._integer or deadline == math.inf else highs.getRunTime()
             highs.setOptionValue("time_limit", spent + max(deadline - time.perf_counter(), 1e-6))
             self._run_without_stalling()
             if (status := highs.getModelStatus()) in _OUTCOMES:

@@ -63,7 +63,7 @@ class Result:
             "version": FORMAT_VERSION,
             "objective": self.objective,
             "currency": self.scenario.currency,
-            "design": {key: value for key, value in asdict(self.design).items() if value != {}},
+            "design": {key: value for key, value in vars(self.design).items() if value != {}},
             "assets": rows_of(self.assets),
             "metrics": asdict(self.metrics),
             "marginal": asdict(self.marginal),

@@ -1,8 +1,9 @@
 """The sizes of one system."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import KW_ONLY, InitVar, dataclass, field, fields
 from numbers import Real
+from typing import TYPE_CHECKING
 
 from sizing.errors import InputError
 
@@ -11,7 +12,7 @@ SIZES = ("pv_kw", "battery_kwh", "battery_kw", "generator_kw")
 LARGEST_NUMBER = 1e15
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Design:
     """Each kind's total: PV kWp, with any already there; nameplate kWh and AC kW of battery; and so on.
 
@@ -24,25 +25,37 @@ class Design:
     battery_kw: float = 0.0
     generator_kw: float = 0.0
     wind_kw: float = 0.0
-    by_asset: Mapping[str, float] = field(default_factory=dict, hash=False, kw_only=True)
+    _: KW_ONLY
+    if TYPE_CHECKING:
+        by_asset: Mapping[str, float] = field(default_factory=dict)
+    else:  # not a field, so that `asdict` and `astuple` give numbers alone
+        by_asset: InitVar[Mapping[str, float] | None] = None
 
-    def __post_init__(self) -> None:
-        if not isinstance(self.by_asset, Mapping):
-            raise InputError(f"by_asset is {self.by_asset!r}. Give a dict such as {{'pv.east.kw': 3}}.")
-        parts = {key: _size(key, size) for key, size in self.by_asset.items()}
-        object.__setattr__(self, "by_asset", parts)
+    def __post_init__(self, by_asset: Mapping[str, float] | None = None) -> None:  # noqa: RUF033
+        by_asset = {} if by_asset is None else by_asset
+        if not isinstance(by_asset, Mapping):
+            raise InputError(f"by_asset is {by_asset!r}. Give a dict such as {{'pv.east.kw': 3}}.")
+        parts = vars(self)["by_asset"] = {key: _size(key, size) for key, size in by_asset.items()}
         totals = {key: total_of(key) for key in parts}
         for name in TOTALS:
-            given, own = (
-                _size(name, getattr(self, name)),
-                [parts[key] for key in parts if totals[key] == name],
-            )
+            given = _size(name, getattr(self, name))
+            own = [size for key, size in parts.items() if totals[key] == name]
             if own and given and abs(given - sum(own)) > 1e-9 * given:
                 raise InputError(
                     f"{name} is {given:g}, but its assets in by_asset add up to {sum(own):g}. Change those, "
                     f"and leave {name} out."
                 )
-            object.__setattr__(self, name, sum(own) if own else given)
+            vars(self)[name] = sum(own) if own else given
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Design) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash(self.sizes)
+
+    def __repr__(self) -> str:
+        shown = (f"{name}={value!r}" for name, value in vars(self).items() if value or name in SIZES)
+        return f"Design({', '.join(shown)})"
 
     @property
     def sizes(self) -> tuple[float, ...]:
@@ -50,7 +63,7 @@ class Design:
         return tuple(getattr(self, name) for name in SIZES)
 
 
-TOTALS = tuple(each.name for each in fields(Design) if each.name != "by_asset")
+TOTALS = tuple(each.name for each in fields(Design))
 
 
 def total_of(key: str) -> str:
