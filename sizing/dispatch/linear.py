@@ -45,6 +45,7 @@ class LpDispatcher(SubproblemDispatcher):
     """
 
     def solve(self, sub: Subproblem, point: Floats, prices: Floats, penalty: float, tidy: bool) -> Answer:
+        self.require_time()
         (limits, urgency), own, kept = sub.limits, list(sub.totals), []
         for index, limit in enumerate(limits):
             if len(limits) == 1 and not prices.any():

@@ -8,7 +8,7 @@ import numpy as np
 
 from sizing.scenario.arrays import Floats
 
-_TOLERANCE, _MOST_ITERATIONS = 1e-9, 250
+_TOLERANCE, _MOST_ITERATIONS, _TIMED = 1e-9, 250, 4
 
 
 def interior_optimum(lp: Any, deadline: float) -> tuple[Floats, float] | None:
@@ -54,10 +54,10 @@ def interior_optimum(lp: Any, deadline: float) -> tuple[Floats, float] | None:
 
 
 def _iterations_before(deadline: float, solver: Any) -> int:
-    """PIQP has no time limit, so a few iterations are timed."""
+    """PIQP has no time limit, so a few iterations are timed. Its start costs one more."""
     if deadline == math.inf:
         return _MOST_ITERATIONS
-    started, solver.settings.max_iter = time.perf_counter(), 2
+    started, solver.settings.max_iter = time.perf_counter(), _TIMED
     solver.solve()
     now = time.perf_counter()
-    return int(min(max(deadline - now, 0.0) / ((now - started) / 2), _MOST_ITERATIONS))
+    return int(min(max(deadline - now, 0.0) / ((now - started) / (_TIMED + 1)), _MOST_ITERATIONS))

@@ -8,7 +8,7 @@ from sizing.components.building import Flows
 from sizing.dispatch.base import Dispatcher, OutOfTimeError
 from sizing.dispatch.choice import dispatcher_for
 from sizing.dispatch.linear import ExtendedDispatcher
-from sizing.dispatch.netting import overlaps
+from sizing.dispatch.netting import net_out, overlaps
 from sizing.dispatch.operation import Operation, operation_of
 from sizing.dispatch.self_consumption import SelfConsumption, load_comes_first
 from sizing.errors import NoDesignError
@@ -30,7 +30,14 @@ from sizing.scenario.sections import Target
 class Evaluation:
     """One design, dispatched and priced. Its chooser fills in `solver`, `warnings` and `shadow_price`."""
 
-    def __init__(self, dispatcher: Dispatcher, sizes: Sizes, extension: Extension | None = None) -> None:
+    def __init__(
+        self,
+        dispatcher: Dispatcher,
+        sizes: Sizes,
+        extension: Extension | None = None,
+        spare: list[Flows] | None = None,
+    ) -> None:
+        """`spare` is a best dispatch that is less tidy, for when time runs out."""
         self.problem = problem = dispatcher.problem
         self.dispatcher, self.sizes, self.extension = dispatcher, sizes, extension
         self.solver = SolverReport(None, "evaluated", None, 0.0)
@@ -49,7 +56,13 @@ class Evaluation:
             operation, self._flows = found
         else:
             flows = checked_flows(dispatcher.model, sizes, dispatcher.flows(sizes))
-            self._flows = None if isinstance(dispatcher, SelfConsumption) else list(flows)
+            try:
+                self._flows = None if isinstance(dispatcher, SelfConsumption) else list(flows)
+            except OutOfTimeError:
+                if spare is None:
+                    raise
+                netted = (net_out(problem, sizes, period, own, False) for period, own in enumerate(spare))
+                self._flows = list(checked_flows(dispatcher.model, sizes, netted))
             operation = operation_of(problem, sizes, self._flows or flows)
         self.cash_flows = self._priced(sizes, operation)
 

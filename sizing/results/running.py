@@ -37,7 +37,7 @@ def optimal(
     found = find_design(problem, extend, started + _SEARCH_SHARE * limit_s, pool)
     found.dispatcher.deadline = max(started + limit_s, time.perf_counter() + _LEAST_REST_S)
     try:
-        evaluation = Evaluation(found.dispatcher, found.sizes, found.extension)
+        evaluation = Evaluation(found.dispatcher, found.sizes, found.extension, found.flows)
     except OutOfTimeError:
         raise out_of_time() from None
     gap = checked_gap(found, evaluation.cash_flows)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sizing.components.base import Sizes
+from sizing.components.building import Flows
 from sizing.dispatch.base import Dispatcher, OutOfTimeError
 from sizing.dispatch.choice import dispatcher_for
 from sizing.dispatch.linear import ExtendedDispatcher, LpDispatcher
@@ -36,6 +37,7 @@ class Found:
     method: str
     value: float | None  # the least objective, as the solver saw it; None if time ran out
     bound: float
+    flows: list[Flows] | None = None  # the whole LP's own, in case there is no time for a dispatcher's
     tie_rule: bool = False
     shadow_price: float | None = None
     is_complete: bool = True  # false where time ran out before the shadow price
@@ -68,6 +70,9 @@ def find_design(problem: Problem, extend: Extend | None, deadline: float, pool: 
     found = Found(
         sizes, dispatcher, extension, method, None, max(optimum.least.bound, _least_ratio(problem, extension))
     )
+    if isinstance(search, WholeLp) and optimum.point is not None:
+        flows = [model.flows_at(search.program, optimum.point, period) for period in model.pyomo.periods]
+        found = replace(found, flows=flows)
     if optimum.timed_out:
         return found
     found = replace(found, value=optimum.value, tie_rule=tie_rule)

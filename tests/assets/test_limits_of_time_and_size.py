@@ -39,6 +39,16 @@ def test_time_that_runs_out_after_the_search_leaves_figures_empty_and_says_so(cl
     assert sizing.load_result("out").years["direct_kwh"].isna().all()
 
 
+def test_an_optimum_is_kept_where_there_is_no_time_to_dispatch_it_again(monkeypatch):
+    def expired(self):
+        raise OutOfTimeError
+
+    monkeypatch.setattr(Dispatcher, "require_time", expired)
+    result = sizing.optimize(day_scenario(TWO))
+    assert (result.solver.status, result.metrics.lcoe_system) == ("optimal", pytest.approx(3300 / 43800))
+    assert result.dispatch["discharge_kw"].sum() == pytest.approx(6)
+
+
 def test_an_lp_beyond_the_limit_is_refused_before_it_is_built():
     year = {
         "load": np.tile(FLAT_LOAD, 365 * 60),
