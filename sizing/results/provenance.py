@@ -9,7 +9,7 @@ from typing import Any
 
 from sizing.scenario.scenario import Scenario, earlier_run, input_sources
 from sizing.series.inputs import Inputs, sources_of
-from sizing.series.tracks import file_of
+from sizing.series.sections import file_of
 from sizing.version import __version__
 
 _LIBRARIES = ("highspy", "numba", "numpy", "pandas", "piqp", "pvlib", "pyomo")

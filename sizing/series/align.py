@@ -20,12 +20,12 @@ from sizing.series.calendar import (
     year_of,
 )
 from sizing.series.notes import Notes
-from sizing.series.track import Track
+from sizing.series.time_series import TimeSeries
 
 _WEEK_S = 7 * DAY_S
 
 
-def calendar_for(load: Track, sun: Track, prices: list[Track], notes: Notes) -> Track:
+def calendar_for(load: TimeSeries, sun: TimeSeries, prices: list[TimeSeries], notes: Notes) -> TimeSeries:
     """The load on the steps that will be dispatched: the finer of the two, for all the weather's years.
 
     The dates are the load's, unless sun and prices share others: then the load moves to those.
@@ -66,7 +66,7 @@ def _span_s(start_s: int, years: int) -> int:
     return int(in_year(np.int64(start_s + DAY_S), year_of(start_s + DAY_S) + years)) - start_s - DAY_S
 
 
-def _start_beside_prices(load: Track, sun: Track, prices: list[Track], notes: Notes) -> int:
+def _start_beside_prices(load: TimeSeries, sun: TimeSeries, prices: list[TimeSeries], notes: Notes) -> int:
     """Where the calendar begins, so that neither the sun nor the prices of its dates have to move."""
     shared = [
         price
@@ -93,7 +93,7 @@ def _start_beside_prices(load: Track, sun: Track, prices: list[Track], notes: No
     return start_s
 
 
-def instants_s(source: Track, calendar: Track, *, follows_people: bool) -> Floats:
+def instants_s(source: TimeSeries, calendar: TimeSeries, *, follows_people: bool) -> Floats:
     """For each of the calendar's steps, when its value from `fitted` began, on the calendar's clock."""
     middles_s = source.on(calendar.clock).starts_s + source.step_s / 2
     times = replace(source, values=middles_s.astype(float))
@@ -102,7 +102,9 @@ def instants_s(source: Track, calendar: Track, *, follows_people: bool) -> Float
     )
 
 
-def fitted(source: Track, calendar: Track, notes: Notes, *, follows_people: bool, adds_up: bool) -> Floats:
+def fitted(
+    source: TimeSeries, calendar: TimeSeries, notes: Notes, *, follows_people: bool, adds_up: bool
+) -> Floats:
     """The source's mean in each of the calendar's steps.
 
     Loads and prices follow people, so in another year they keep their weekday and wall-clock time.
@@ -147,7 +149,7 @@ def fitted(source: Track, calendar: Track, notes: Notes, *, follows_people: bool
     return _conserved(values, source, calendar, notes) if adds_up and laps and laps.is_integer() else values
 
 
-def require_whole_day(curve: Track) -> None:
+def require_whole_day(curve: TimeSeries) -> None:
     """Times of day with no dates stand for every day, so they must fill one."""
     if curve.span_s != DAY_S:
         raise InputError(
@@ -156,14 +158,14 @@ def require_whole_day(curve: Track) -> None:
         )
 
 
-def _require_dates(source: Track, calendar: Track) -> None:
+def _require_dates(source: TimeSeries, calendar: TimeSeries) -> None:
     """Part of a year with no dates has no season, so it only matches a series as long as itself."""
     is_undated = "none" in (source.dating, calendar.dating)
     if is_undated and source.span_s != calendar.span_s and not source.whole_years:
         raise _uncovered(source, calendar, None)
 
 
-def _in_source_years(labels_s: Ints, source: Track) -> Ints:
+def _in_source_years(labels_s: Ints, source: TimeSeries) -> Ints:
     """The same dates and times within the source's span, which is cycled."""
     days_s, which = np.unique(labels_s // DAY_S * DAY_S, return_inverse=True)
     first_year, years, time_s = year_of(source.start_s), dates_of(days_s)[0], labels_s % DAY_S
@@ -181,7 +183,7 @@ def _in_source_years(labels_s: Ints, source: Track) -> Ints:
     return np.where(moved_s < source.start_s, in_year(days_s, turns[0] + count)[which] + time_s, moved_s)
 
 
-def _on_same_weekday(moved_s: Ints, labels_s: Ints, source: Track) -> Ints:
+def _on_same_weekday(moved_s: Ints, labels_s: Ints, source: TimeSeries) -> Ints:
     near_s = moved_s + ((weekday_of(labels_s) - weekday_of(moved_s) + 3) % 7 - 3) * DAY_S
     # Step back inside the source where the nearest such weekday lies just outside it.
     shifted = near_s != moved_s
@@ -190,7 +192,7 @@ def _on_same_weekday(moved_s: Ints, labels_s: Ints, source: Track) -> Ints:
     return np.where(inside, near_s + _WEEK_S * early - _WEEK_S * late, moved_s)
 
 
-def step_means(source: Track, positions_s: Ints, step_s: int) -> Floats:
+def step_means(source: TimeSeries, positions_s: Ints, step_s: int) -> Floats:
     """The mean over each step that starts at a position in the source, which wraps round."""
     positions_s = positions_s % source.span_s
     if (positions_s % source.step_s + step_s <= source.step_s).all():
@@ -202,7 +204,7 @@ def step_means(source: Track, positions_s: Ints, step_s: int) -> Floats:
     return np.asarray((sums * source.step_s / step_s).clip(source.values.min(), source.values.max()))
 
 
-def _within(source: Track, calendar: Track, positions_s: Ints, apart_s: int, notes: Notes) -> Ints:
+def _within(source: TimeSeries, calendar: TimeSeries, positions_s: Ints, apart_s: int, notes: Notes) -> Ints:
     """Positions in a source that is not a whole year. It may miss a few hours at either end, but no more."""
     early_s, late_s = -positions_s, positions_s + calendar.step_s - source.span_s
     beyond_s = np.maximum(early_s, late_s)
@@ -223,8 +225,8 @@ def _within(source: Track, calendar: Track, positions_s: Ints, apart_s: int, not
     return np.asarray(positions_s + DAY_S * (early_s > 0) - DAY_S * (late_s > 0))
 
 
-def _uncovered(source: Track, calendar: Track, step: int | None) -> InputError:
-    lengths = [f"{len(track.values)} steps of {duration(track.step_s)}" for track in (source, calendar)]
+def _uncovered(source: TimeSeries, calendar: TimeSeries, step: int | None) -> InputError:
+    lengths = [f"{len(series.values)} steps of {duration(series.step_s)}" for series in (source, calendar)]
     where = ""
     if step is not None:
         where = (
@@ -238,7 +240,7 @@ def _uncovered(source: Track, calendar: Track, step: int | None) -> InputError:
     )
 
 
-def _conserved(values: Floats, source: Track, calendar: Track, notes: Notes) -> Floats:
+def _conserved(values: Floats, source: TimeSeries, calendar: TimeSeries, notes: Notes) -> Floats:
     total = replace(calendar, values=values).total
     factor = source.total / source.years * calendar.years / total if total else 1.0
     if abs(factor - 1) > 1e-4:

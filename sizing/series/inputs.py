@@ -23,9 +23,9 @@ from sizing.series.net_meter import gross_load
 from sizing.series.notes import Notes
 from sizing.series.outputs import leading, load_and_outputs, yields_on
 from sizing.series.part_year import extended_to_a_year
-from sizing.series.tariff import Tariff, price_sources, price_track, tariff_of
-from sizing.series.track import Track
-from sizing.series.tracks import Contents, file_of, is_bare, with_shared_timing
+from sizing.series.sections import Contents, file_of, is_bare, with_shared_timing
+from sizing.series.tariff import Tariff, price_series, price_sources, tariff_of
+from sizing.series.time_series import TimeSeries
 
 _KEPT_STEPS = 4_000_000
 _kept: OrderedDict[Any, "Inputs"] = OrderedDict()
@@ -39,7 +39,7 @@ class Inputs:
     `hashes` has the SHA-256 of each file that was read.
     """
 
-    load: Track
+    load: TimeSeries
     yields: dict[str, Floats]
     notes: Notes
     hashes: dict[str, str]
@@ -168,7 +168,7 @@ def _aligned(scenario: Scenario, contents: Contents, hashes: dict[str, str]) -> 
     }
     # Bare prices from code match the dispatched steps, so they wait for those.
     prices = {
-        key: price_track(key, source, scenario.currency, contents, None, notes)
+        key: price_series(key, source, scenario.currency, contents, None, notes)
         for key, source in series.items()
         if not is_bare(source)
     }
@@ -187,24 +187,26 @@ def _aligned(scenario: Scenario, contents: Contents, hashes: dict[str, str]) -> 
     yields = yields_on(load, outputs, notes)
     _warn_if_short(load, lead, yields.get(lead.key), notes)
     for key in series.keys() - prices.keys():
-        prices[key] = price_track(key, series[key], scenario.currency, contents, load, notes)
+        prices[key] = price_series(key, series[key], scenario.currency, contents, load, notes)
     tariff = tariff_of(scenario, load, outputs, prices, notes)
     return Inputs(replace(load, values=frozen(load.values)), yields, notes.joined(renewables), hashes, tariff)
 
 
-def _scaled(track: Track, load: Load) -> Track:
-    if not track.values.any():
+def _scaled(series: TimeSeries, load: Load) -> TimeSeries:
+    if not series.values.any():
         raise InputError(
-            f"{track.name}: the load is zero in every step. Check load.column, and the file's values."
+            f"{series.name}: the load is zero in every step. Check load.column, and the file's values."
         )
     if load.annual_kwh:
-        return replace(track, values=track.values * (load.annual_kwh * track.years / track.total))
+        return replace(series, values=series.values * (load.annual_kwh * series.years / series.total))
     return (
-        replace(track, values=track.values * (load.peak_kw / np.max(track.values))) if load.peak_kw else track
+        replace(series, values=series.values * (load.peak_kw / np.max(series.values)))
+        if load.peak_kw
+        else series
     )
 
 
-def _warn_if_short(load: Track, lead: Track, lead_yield: Floats | None, notes: Notes) -> None:
+def _warn_if_short(load: TimeSeries, lead: TimeSeries, lead_yield: Floats | None, notes: Notes) -> None:
     if load.span_s >= YEAR_S:
         return
     outcome = ". Give a whole year of load and prices."
@@ -222,10 +224,10 @@ def _warn_if_short(load: Track, lead: Track, lead_yield: Floats | None, notes: N
     )
 
 
-def _warn_if_coarse(tracks: list[Track], notes: Notes) -> None:
-    for track in tracks:
-        if track.step_s > HOUR_S:
+def _warn_if_coarse(series: list[TimeSeries], notes: Notes) -> None:
+    for each in series:
+        if each.step_s > HOUR_S:
             notes.warn(
-                f"{track.name} has steps of {duration(track.step_s)}, which hide the swings that a battery "
+                f"{each.name} has steps of {duration(each.step_s)}, which hide the swings that a battery "
                 "is for, so it may come out too small."
             )

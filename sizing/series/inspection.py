@@ -24,7 +24,7 @@ from sizing.series.notes import Notes
 from sizing.series.solar.checks import check_output
 from sizing.series.solar.output import lacks_output, modelled_output, per_kwp
 from sizing.series.solar.weather import read_weather
-from sizing.series.track import Track
+from sizing.series.time_series import TimeSeries
 
 _Keys = TypeVar("_Keys", bound=Source)
 _SECTIONS = {"load": "load", "pv": "pv", "weather": "pv", "price": "grid.import_price"}
@@ -55,23 +55,23 @@ def inspect_file(path: Path, what: str, settings: Mapping[str, Any]) -> dict[str
     keys = output or _validated(Load if kind == "load" else PriceSource, data)
     request = Request(kind, path.name, section, keys, notes)
     if pv and kind == "weather":
-        track, about = _irradiance(content, request, pv)
+        series, about = _irradiance(content, request, pv)
     elif pv and lacks_output(pv, content):
-        track, about = (
+        series, about = (
             modelled_output("pv", pv, content, notes),
             {"format": "pvgis", "column": "G(i)", "unit": "W/m2"},
         )
     else:
         reading = read_series(content, request, pv.site if pv else None)
-        track = per_kwp(reading, output, request) if output else reading.track
+        series = per_kwp(reading, output, request) if output else reading.series
         about = {"format": reading.facts.format, "column": reading.column or None, "unit": reading.unit.text}
         if output and not (pv and pv.annual_kwh_per_kwp):
-            check_output(track, output, notes)
-    track.in_whole_years(notes)
+            check_output(series, output, notes)
+    series.in_whole_years(notes)
     return (
         about
-        | _timing(track)
-        | _figures(track, kind)
+        | _timing(series)
+        | _figures(series, kind)
         | {"warnings": notes.warnings, "assumptions": notes.assumptions}
     )
 
@@ -83,14 +83,14 @@ def _validated(schema: type[_Keys], data: dict[str, Any]) -> _Keys:
         raise input_error(faults_of(error, schema), lambda _: "--set") from None
 
 
-def _irradiance(content: bytes, request: Request, pv: PvSource) -> tuple[Track, dict[str, Any]]:
+def _irradiance(content: bytes, request: Request, pv: PvSource) -> tuple[TimeSeries, dict[str, Any]]:
     weather = read_weather(content, request, pv.site)
     ghi = weather.get("ghi")
     if weather.get("poa") is not None:
         raise request.fault(
             "its irradiance is on a tilted plane, so it has no horizontal total. Inspect it with --as pv."
         )
-    if weather.track.site or ghi is None:
+    if weather.series.site or ghi is None:
         from sizing.series.solar.array import located
         from sizing.series.solar.sky import sky_of
 
@@ -98,48 +98,52 @@ def _irradiance(content: bytes, request: Request, pv: PvSource) -> tuple[Track, 
         ghi = sky_of(weather, site, request.notes).ghi
     if not ghi.any():
         raise InputError(f"{request.name}: irradiance is zero in every step. Check pv.column.")
-    return replace(weather.track, values=ghi / 1000), {
+    return replace(weather.series, values=ghi / 1000), {
         "format": weather.format,
         "column": ", ".join(weather.names),
         "unit": "W/m2",
     }
 
 
-def _timing(track: Track) -> dict[str, Any]:
-    monthly, ends_s = track.dating == "months", np.array([track.start_s, track.end_s])
+def _timing(series: TimeSeries) -> dict[str, Any]:
+    monthly, ends_s = series.dating == "months", np.array([series.start_s, series.end_s])
     ends: list[str | None] = [None, None]
-    if track.dating in ("dated", "typical"):
-        offsets_s = track.clock.summer_s(ends_s) + (track.clock.offset_s or 0)
+    if series.dating in ("dated", "typical"):
+        offsets_s = series.clock.summer_s(ends_s) + (series.clock.offset_s or 0)
         zones = [
-            "" if track.clock.offset_s is None else str(Clock(int(at_s)).name)[3:] or "+00:00"
+            "" if series.clock.offset_s is None else str(Clock(int(at_s)).name)[3:] or "+00:00"
             for at_s in offsets_s
         ]
         ends = [
             f"{np.datetime64(int(at_s), 's')}{zone}"
-            for at_s, zone in zip(track.clock.wall_s(ends_s), zones, strict=True)
+            for at_s, zone in zip(series.clock.wall_s(ends_s), zones, strict=True)
         ]
     return {
-        "steps": len(track.values),
-        "step_minutes": None if monthly else track.step_s / 60 if track.step_s % 60 else track.step_s // 60,
-        "calendar": track.dating,
+        "steps": len(series.values),
+        "step_minutes": None
+        if monthly
+        else series.step_s / 60
+        if series.step_s % 60
+        else series.step_s // 60,
+        "calendar": series.dating,
         "start": ends[0],
         "end": ends[1],
-        "timezone": track.clock.name,
-        "site": track.site and track.site.model_dump(),
+        "timezone": series.clock.name,
+        "site": series.site and series.site.model_dump(),
     }
 
 
-def _figures(track: Track, kind: Kind) -> dict[str, Any]:
-    values = track.values
+def _figures(series: TimeSeries, kind: Kind) -> dict[str, Any]:
+    values = series.values
     if kind == "price":
         extremes = {"min_per_kwh": float(values.min()), "max_per_kwh": float(values.max())}
         return {"mean_per_kwh": float(values.mean()), **extremes, "negative_steps": int((values < 0).sum())}
     total, peak = _FIGURES[kind]
-    figures: dict[str, Any] = {total: track.total}
-    if track.dating != "months":
+    figures: dict[str, Any] = {total: series.total}
+    if series.dating != "months":
         figures[peak] = float(values.max())
-    if track.dating == "dated":
-        years, which = np.unique(dates_of(track.clock.wall_s(track.starts_s))[0], return_inverse=True)
-        totals = np.bincount(which, values) * track.step_s / HOUR_S
+    if series.dating == "dated":
+        years, which = np.unique(dates_of(series.clock.wall_s(series.starts_s))[0], return_inverse=True)
+        totals = np.bincount(which, values) * series.step_s / HOUR_S
         figures["total_by_year"] = dict(zip(map(str, years), totals.tolist(), strict=True))
     return figures

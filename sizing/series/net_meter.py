@@ -8,12 +8,12 @@ from sizing.errors import InputError
 from sizing.series.align import fitted, instants_s
 from sizing.series.calendar import DAY_S
 from sizing.series.notes import Notes
-from sizing.series.track import Track
+from sizing.series.time_series import TimeSeries
 
 _NOTICEABLE = 0.01  # of the load
 
 
-def gross_load(net: Track, existing: list[tuple[Track, float]], notes: Notes) -> Track:
+def gross_load(net: TimeSeries, existing: list[tuple[TimeSeries, float]], notes: Notes) -> TimeSeries:
     """Import - export + the output of each (yield, kW) that is already there, on the meter's steps."""
     load_kw = net.values.copy()
     for output, rated_kw in existing:

@@ -12,17 +12,17 @@ from sizing.scenario.sources import Load, OutputSource, PvSource
 from sizing.series.align import fitted, instants_s
 from sizing.series.calendar import DAY_S, duration
 from sizing.series.notes import Notes
+from sizing.series.sections import Contents, is_bare, load_series, output_series
 from sizing.series.shapes import shaped_load
 from sizing.series.solar.checks import check_output
-from sizing.series.track import Track
-from sizing.series.tracks import Contents, is_bare, load_track, output_track
+from sizing.series.time_series import TimeSeries
 from sizing.series.zoning import comparable, on_local_time, site_key, warn_if_far_from_site
 
 _NOTICEABLE = 0.02  # of the steps; a leap day or a few hours between zones are less
 _UNLIKE_LULLS = "Their lulls then do not coincide, so the battery or generator may come out too small."
 
 
-def leading(outputs: Iterable[Track]) -> Track | None:
+def leading(outputs: Iterable[TimeSeries]) -> TimeSeries | None:
     """The output that the calendar follows: the most whole years, then the finest step, then PV."""
     return max(
         outputs,
@@ -33,11 +33,11 @@ def leading(outputs: Iterable[Track]) -> Track | None:
 
 def load_and_outputs(
     keys: Load, sources: Mapping[str, OutputSource], contents: Contents, notes: Notes
-) -> tuple[Track, list[Track]]:
+) -> tuple[TimeSeries, list[TimeSeries]]:
     """Each in whole years where it has any. The outputs are in the order of `sources`."""
     _warn_if_seeds_differ(sources, notes)
-    given, tracks = _read(keys, sources, contents, notes)
-    outputs = [_scaled(tracks[key].in_whole_years(notes), source) for key, source in sources.items()]
+    given, series = _read(keys, sources, contents, notes)
+    outputs = [_scaled(series[key].in_whole_years(notes), source) for key, source in sources.items()]
     site = next((each.site for each in outputs if each.site), None)
     outputs = [replace(each, site=each.site or site) for each in outputs]
     load = _with_steps(keys, given, leading(outputs), notes).in_whole_years(notes)
@@ -66,23 +66,23 @@ def _warn_if_seeds_differ(sources: Mapping[str, OutputSource], notes: Notes) -> 
 
 def _read(
     keys: Load, sources: Mapping[str, OutputSource], contents: Contents, notes: Notes
-) -> tuple[Track | None, dict[str, Track]]:
+) -> tuple[TimeSeries | None, dict[str, TimeSeries]]:
     """Bare values from code take the steps of a series that has its own, so those are read first."""
     for key, source in sources.items():
         _require_same_length(keys, key, source)
-    load = None if is_bare(keys) else load_track(keys, contents, None, notes)
-    tracks = {
-        key: output_track(key, source, contents, load, notes)
+    load = None if is_bare(keys) else load_series(keys, contents, None, notes)
+    series = {
+        key: output_series(key, source, contents, load, notes)
         for key, source in sources.items()
         if not is_bare(source) or source.step_minutes
     }
-    lead = leading(tracks.values())
+    lead = leading(series.values())
     if is_bare(keys):
-        load = load_track(keys, contents, lead, notes)
+        load = load_series(keys, contents, lead, notes)
     for key, source in sources.items():
-        if key not in tracks:
-            tracks[key] = output_track(key, source, contents, load or lead, notes)
-    return load, tracks
+        if key not in series:
+            series[key] = output_series(key, source, contents, load or lead, notes)
+    return load, series
 
 
 def _require_same_length(load: Load, key: str, source: OutputSource) -> None:
@@ -97,13 +97,13 @@ def _require_same_length(load: Load, key: str, source: OutputSource) -> None:
         )
 
 
-def _scaled(output: Track, source: OutputSource) -> Track:
+def _scaled(output: TimeSeries, source: OutputSource) -> TimeSeries:
     if isinstance(source, PvSource) and source.annual_kwh_per_kwp and output.total:
         return replace(output, values=output.values * source.annual_kwh_per_kwp * output.years / output.total)
     return output
 
 
-def _with_steps(keys: Load, given: Track | None, lead: Track | None, notes: Notes) -> Track:
+def _with_steps(keys: Load, given: TimeSeries | None, lead: TimeSeries | None, notes: Notes) -> TimeSeries:
     """The load as it is given, or spread over the steps of `lead`."""
     if given is not None and given.dating not in ("day", "months"):
         if keys.shape:
@@ -119,7 +119,7 @@ def _with_steps(keys: Load, given: Track | None, lead: Track | None, notes: Note
     return shaped_load(keys, given, lead, notes)
 
 
-def yields_on(calendar: Track, outputs: list[Track], notes: Notes) -> dict[str, Floats]:
+def yields_on(calendar: TimeSeries, outputs: list[TimeSeries], notes: Notes) -> dict[str, Floats]:
     """Each output on the calendar's steps, by key."""
     yields, lead = {}, leading(outputs)
     for output in outputs:
@@ -136,7 +136,7 @@ def yields_on(calendar: Track, outputs: list[Track], notes: Notes) -> dict[str, 
     return yields
 
 
-def _note_what_is_lost(output: Track, calendar: Track, notes: Notes) -> None:
+def _note_what_is_lost(output: TimeSeries, calendar: TimeSeries, notes: Notes) -> None:
     if output.step_s < calendar.step_s:
         notes.assume(f"{output.name} is averaged over steps of {duration(calendar.step_s)}.")
     years, own_years = calendar.whole_years, output.whole_years
@@ -151,7 +151,7 @@ def _note_what_is_lost(output: Track, calendar: Track, notes: Notes) -> None:
         )
 
 
-def _warn_if_apart(first: Track, second: Track, calendar: Track, notes: Notes) -> None:
+def _warn_if_apart(first: TimeSeries, second: TimeSeries, calendar: TimeSeries, notes: Notes) -> None:
     """Weather belongs to one moment: a dull day is dull on every roof, and often calm or stormy too."""
     datings = {first.dating, second.dating}
     if datings == {"dated"}:

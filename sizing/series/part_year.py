@@ -7,13 +7,13 @@ import numpy as np
 from sizing.series.align import step_means
 from sizing.series.calendar import DAY_S, YEAR_S, Ints, in_year, year_of
 from sizing.series.notes import Notes
-from sizing.series.track import Track
+from sizing.series.time_series import TimeSeries
 
 MIDWINTER_DAY, DAYS_A_YEAR = 15, 365.2425  # in the north
 _LIKE_DAYS = 4
 
 
-def extended_to_a_year(load: Track, notes: Notes) -> Track:
+def extended_to_a_year(load: TimeSeries, notes: Notes) -> TimeSeries:
     """The load, followed by copies of its own days. Unchanged if it holds no whole day.
 
     A missing day takes, in turn, one of the four measured days of its weekday that are nearest to it in

@@ -25,16 +25,16 @@ from sizing.series.calendar import (
 from sizing.series.clock import Clock
 from sizing.series.notes import Notes
 from sizing.series.part_year import DAYS_A_YEAR, MIDWINTER_DAY
-from sizing.series.track import Track
+from sizing.series.time_series import TimeSeries
 from sizing.series.zoning import site_clock
 
 
-def shaped_load(load: Load, given: Track | None, sun: Track | None, notes: Notes) -> Track:
+def shaped_load(load: Load, given: TimeSeries | None, sun: TimeSeries | None, notes: Notes) -> TimeSeries:
     """A load on the calendar of `sun`, or else of a plain year.
 
     `given` is a day's curve or twelve totals; None for a plain profile.
     """
-    sun = sun or Track(np.zeros(1), int(midnight_s(NOMINAL_YEAR)), YEAR_S, Clock(), "none", "", "load")
+    sun = sun or TimeSeries(np.zeros(1), int(midnight_s(NOMINAL_YEAR)), YEAR_S, Clock(), "none", "", "load")
     if given is not None and given.dating == "day":
         require_whole_day(given)
         notes.warn(
@@ -58,12 +58,12 @@ def shaped_load(load: Load, given: Track | None, sun: Track | None, notes: Notes
         f"The {name} shape follows the seasons of the {'southern' if south else 'northern'} hemisphere."
     )
     blank = _blank(load, sun, HOUR_S, f"The {name} shape")
-    track = replace(blank, values=_hourly(_shape(name), blank, south))
+    series = replace(blank, values=_hourly(_shape(name), blank, south))
     monthly_kwh = load.monthly_kwh if given is None else given.values
-    return track if monthly_kwh is None else _scaled_by_month(track, np.array(monthly_kwh))
+    return series if monthly_kwh is None else _scaled_by_month(series, np.array(monthly_kwh))
 
 
-def _blank(load: Load, sun: Track, step_s: int, name: str) -> Track:
+def _blank(load: Load, sun: TimeSeries, step_s: int, name: str) -> TimeSeries:
     """The steps to fill: the PV's span, on the local wall clock."""
     if sun.dating == "day":
         sun = replace(sun, values=np.zeros(YEAR_S // sun.step_s), start_s=int(midnight_s(NOMINAL_YEAR)))
@@ -78,7 +78,9 @@ def _blank(load: Load, sun: Track, step_s: int, name: str) -> Track:
             + (f" or {sun.key}.site." if sun.is_solar else ".")
         )
     start_s = sun.start_s if sun.whole_years else sun.on(clock).start_s
-    return Track(np.zeros(max(sun.span_s // step_s, 1)), start_s, step_s, clock, sun.dating, name, "load")
+    return TimeSeries(
+        np.zeros(max(sun.span_s // step_s, 1)), start_s, step_s, clock, sun.dating, name, "load"
+    )
 
 
 @cache
@@ -86,7 +88,7 @@ def _shape(name: str) -> dict[str, Any]:
     return read_document(shipped("data") / "load-shapes" / f"{name}.yaml").data
 
 
-def _hourly(shape: dict[str, Any], blank: Track, south: bool) -> Floats:
+def _hourly(shape: dict[str, Any], blank: TimeSeries, south: bool) -> Floats:
     wall_s = blank.clock.wall_s(blank.starts_s)
     hour, rest_day = wall_s % DAY_S // HOUR_S, (weekday_of(wall_s) >= 5).astype(int)
     winter, summer = (
@@ -99,11 +101,11 @@ def _hourly(shape: dict[str, Any], blank: Track, south: bool) -> Floats:
     return np.asarray(summer + wintriness * (winter - summer), dtype=np.float64)
 
 
-def _scaled_by_month(track: Track, monthly_kwh: Floats) -> Track:
-    year, month, _ = dates_of(track.clock.wall_s(track.starts_s))
-    hours, shape_kwh = np.bincount(month - 1, minlength=12), np.bincount(month - 1, track.values, 12)
+def _scaled_by_month(series: TimeSeries, monthly_kwh: Floats) -> TimeSeries:
+    year, month, _ = dates_of(series.clock.wall_s(series.starts_s))
+    hours, shape_kwh = np.bincount(month - 1, minlength=12), np.bincount(month - 1, series.values, 12)
     # Over part of a year, a month gets the share of its total that the steps cover.
-    months = track.whole_years or hours / (24 * days_in_month(year[0], np.arange(1, 13)))
+    months = series.whole_years or hours / (24 * days_in_month(year[0], np.arange(1, 13)))
     return replace(
-        track, values=track.values * (monthly_kwh * months / np.maximum(shape_kwh, 1e-300))[month - 1]
+        series, values=series.values * (monthly_kwh * months / np.maximum(shape_kwh, 1e-300))[month - 1]
     )

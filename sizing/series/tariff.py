@@ -13,8 +13,8 @@ from sizing.series.align import fitted, instants_s
 from sizing.series.calendar import DAY_S, Ints, dates_of, duration, stamp, weekday_of
 from sizing.series.files.doubts import DEAREST_KWH, KNOWN_CURRENCIES
 from sizing.series.notes import Notes
-from sizing.series.track import Track
-from sizing.series.tracks import Contents, reading_of, request_for
+from sizing.series.sections import Contents, reading_of, request_for
+from sizing.series.time_series import TimeSeries
 from sizing.series.zoning import comparable, site_key
 
 _USUAL_WINDOW_MINUTES = 15
@@ -46,7 +46,7 @@ class Tariff:
     export_price: Floats
     month: Ints
 
-    def windows(self, load: Track, minutes: float | None) -> Windows:
+    def windows(self, load: TimeSeries, minutes: float | None) -> Windows:
         """Demand windows of this length, or of a step if that is longer. They begin on the full hour."""
         window_s = round(60 * (minutes or _USUAL_WINDOW_MINUTES))
         edges_s = load.start_s + load.step_s * np.arange(len(self.month) + 1)
@@ -66,15 +66,19 @@ def price_sources(grid: Grid | None) -> dict[str, PriceSource]:
 
 
 def tariff_of(
-    scenario: Scenario, load: Track, outputs: list[Track], tracks: dict[str, Track], notes: Notes
+    scenario: Scenario,
+    load: TimeSeries,
+    outputs: list[TimeSeries],
+    series: dict[str, TimeSeries],
+    notes: Notes,
 ) -> Tariff | None:
-    """None where there is no grid. `tracks` has the prices that are series, by key."""
+    """None where there is no grid. `series` has the prices that were read, by key."""
     if scenario.grid is None:
         return None
     prices = [
         frozen(
-            _from_series(tracks[key], load, outputs, notes)
-            if key in tracks
+            _from_series(series[key], load, outputs, notes)
+            if key in series
             else _as_typed(key, source, scenario.currency, load, notes)
         )
         for key, source in price_sources(scenario.grid).items()
@@ -99,9 +103,14 @@ def tariff_of(
     return Tariff(prices[0], prices[1] if prices[1:] else frozen(np.zeros(len(months))), months)
 
 
-def price_track(
-    key: str, source: PriceSource, currency: str | None, contents: Contents, like: Track | None, notes: Notes
-) -> Track:
+def price_series(
+    key: str,
+    source: PriceSource,
+    currency: str | None,
+    contents: Contents,
+    like: TimeSeries | None,
+    notes: Notes,
+) -> TimeSeries:
     """A price file or series in the scenario's currency, on its own steps."""
     request = request_for("price", key, source, notes)
     reading = reading_of(request, contents, like)
@@ -110,47 +119,47 @@ def price_track(
             f"its prices are in {reading.currency}, but the scenario's are in {currency}. "
             f"Set {key}.exchange_rate ({currency} for 1 {reading.currency})."
         )
-    values = reading.track.values * (source.exchange_rate or 1.0) + source.plus_per_kwh
-    return replace(reading.track, values=values).in_whole_years(notes)
+    values = reading.series.values * (source.exchange_rate or 1.0) + source.plus_per_kwh
+    return replace(reading.series, values=values).in_whole_years(notes)
 
 
-def _as_typed(key: str, source: PriceSource, currency: str | None, load: Track, notes: Notes) -> Floats:
+def _as_typed(key: str, source: PriceSource, currency: str | None, load: TimeSeries, notes: Notes) -> Floats:
     typed = [source.flat] if source.flat is not None else [rule.price for rule in source.rules or ()]
     if currency in KNOWN_CURRENCIES and (usual := np.median(typed)) > DEAREST_KWH:
         notes.warn(f"{key} is {usual:g} {currency} for each kWh. If it is in cents, divide it by 100.")
     return _by_rules(key, source.rules, load, notes) if source.rules else np.full(len(load.values), typed[0])
 
 
-def _from_series(track: Track, load: Track, outputs: list[Track], notes: Notes) -> Floats:
-    if track.dating != "day" and (track.clock.offset_s is None) != (load.clock.offset_s is None):
-        if track.clock.offset_s is None and load.site and all(track.name != each.name for each in outputs):
+def _from_series(series: TimeSeries, load: TimeSeries, outputs: list[TimeSeries], notes: Notes) -> Floats:
+    if series.dating != "day" and (series.clock.offset_s is None) != (load.clock.offset_s is None):
+        if series.clock.offset_s is None and load.site and all(series.name != each.name for each in outputs):
             # Markets and tariffs keep the wall clock, even in a file that shows no clock change.
             notes.warn(
-                f"{track.name} names no time zone, so it was taken as the load's wall clock. If not, set "
-                f"{track.key}.timezone."
+                f"{series.name} names no time zone, so it was taken as the load's wall clock. If not, set "
+                f"{series.key}.timezone."
             )
         else:
-            zoned, track = comparable(load, track, load.site, notes, site_key(outputs))
+            zoned, series = comparable(load, series, load.site, notes, site_key(outputs))
             # Sun and load share a clock, so what places the one in a zone places the other.
             outputs = [replace(each, start_s=each.start_s + zoned.start_s - load.start_s) for each in outputs]
             load = zoned
-    if track.step_s < load.step_s:
-        notes.assume(f"{track.name} is averaged over the load's steps of {duration(load.step_s)}.")
-    prices = fitted(track, load, notes, follows_people=True, adds_up=False)
-    if track.dating != "day" and not _is_a_timetable(prices, load):
+    if series.step_s < load.step_s:
+        notes.assume(f"{series.name} is averaged over the load's steps of {duration(load.step_s)}.")
+    prices = fitted(series, load, notes, follows_people=True, adds_up=False)
+    if series.dating != "day" and not _is_a_timetable(prices, load):
         for output in outputs:
             if output.dating != "day":
-                _warn_if_apart(track, output, load, notes)
+                _warn_if_apart(series, output, load, notes)
     return prices
 
 
-def _is_a_timetable(prices: Floats, load: Track) -> bool:
+def _is_a_timetable(prices: Floats, load: TimeSeries) -> bool:
     """Whether the prices repeat from week to week, as a tariff's do and a market's do not."""
     week = 7 * DAY_S // load.step_s
     return not np.ptp(prices) or (len(prices) > week and np.mean(prices[week:] == prices[:-week]) > 0.9)
 
 
-def _warn_if_apart(prices: Track, sun: Track, load: Track, notes: Notes) -> None:
+def _warn_if_apart(prices: TimeSeries, sun: TimeSeries, load: TimeSeries, notes: Notes) -> None:
     apart_s = instants_s(prices, load, follows_people=True) - instants_s(sun, load, follows_people=False)
     is_real = prices.dating == "dated" and sun.dating == "typical"
     if (share := np.mean(np.abs(apart_s) > DAY_S / 2) if not is_real else 1.0) > 0.02:
@@ -164,7 +173,7 @@ def _warn_if_apart(prices: Track, sun: Track, load: Track, notes: Notes) -> None
         )
 
 
-def _by_rules(key: str, rules: tuple[Rule, ...], load: Track, notes: Notes) -> Floats:
+def _by_rules(key: str, rules: tuple[Rule, ...], load: TimeSeries, notes: Notes) -> Floats:
     edges_s = [(_seconds(rule.start), _seconds(rule.to)) for rule in rules]
     # A step that a rule's edge cuts in two pays each price for its part.
     part_s = math.gcd(load.step_s, load.start_s, *(edge_s for pair in edges_s for edge_s in pair))

@@ -10,7 +10,7 @@ from sizing.scenario.sources import Site
 from sizing.series.calendar import HOUR_S
 from sizing.series.clock import Clock, zone_at
 from sizing.series.notes import Notes
-from sizing.series.track import Track
+from sizing.series.time_series import TimeSeries
 
 
 def site_clock(site: Site, around_s: int) -> Clock:
@@ -18,27 +18,27 @@ def site_clock(site: Site, around_s: int) -> Clock:
     return Clock.named(zone_at(site.latitude, site.longitude), around_s)
 
 
-def at_site(track: Track, site: Site, notes: Notes) -> Track:
-    """The track in the site's zone, unless it has one."""
-    if track.clock.offset_s is not None:
-        return track
-    there = site_clock(site, track.start_s)
-    changes = there.changes(track.start_s, track.end_s)
+def at_site(series: TimeSeries, site: Site, notes: Notes) -> TimeSeries:
+    """The series in the site's zone, unless it has one."""
+    if series.clock.offset_s is not None:
+        return series
+    there = site_clock(site, series.start_s)
+    changes = there.changes(series.start_s, series.end_s)
     text = f"the site's, {there.name}"
-    if track.clock.changes(track.start_s, track.end_s) != changes or track.dating != "dated":
-        moved = track.on(replace(track.clock, offset_s=there.offset_s))
-        how = ", from" if track.clock.rule else " all year, the standard time of"
+    if series.clock.changes(series.start_s, series.end_s) != changes or series.dating != "dated":
+        moved = series.on(replace(series.clock, offset_s=there.offset_s))
+        how = ", from" if series.clock.rule else " all year, the standard time of"
         text = f"{moved.clock.name}{how} the site's zone, {there.name}"
     else:  # nothing in the stamps tells against the wall clock, so a summer's readings are on summer time
-        start_s = there.standard_s(track.clock.wall_s(np.array([track.start_s])))[0]
-        moved = replace(track, start_s=int(start_s), clock=there)
+        start_s = there.standard_s(series.clock.wall_s(np.array([series.start_s])))[0]
+        moved = replace(series, start_s=int(start_s), clock=there)
     notes.warn(
-        f"{track.name} names no time zone, so it was taken as {text}. If not, set {track.key}.timezone."
+        f"{series.name} names no time zone, so it was taken as {text}. If not, set {series.key}.timezone."
     )
     return moved
 
 
-def warn_if_far_from_site(load: Track, sun: Track, notes: Notes) -> None:
+def warn_if_far_from_site(load: TimeSeries, sun: TimeSeries, notes: Notes) -> None:
     """Series meet at the same instant, so a load from another continent would have its day at night."""
     if sun.site is None or load.clock.offset_s is None or load.clock == Clock(0).of_stamps:
         return
@@ -52,7 +52,7 @@ def warn_if_far_from_site(load: Track, sun: Track, notes: Notes) -> None:
         )
 
 
-def on_local_time(load: Track, sun: Track, notes: Notes) -> Track:
+def on_local_time(load: TimeSeries, sun: TimeSeries, notes: Notes) -> TimeSeries:
     """A load stamped in UTC or market time, moved to the wall clock that its tariffs and months follow."""
     if load.clock.local:
         return load
@@ -63,15 +63,15 @@ def on_local_time(load: Track, sun: Track, notes: Notes) -> Track:
     return load.on(clock)
 
 
-def site_key(outputs: Iterable[Track]) -> str | None:
+def site_key(outputs: Iterable[TimeSeries]) -> str | None:
     """The key under which the user could say where the site is."""
     return next((f"{output.key}.site" for output in outputs if output.is_solar), None)
 
 
 def comparable(
-    first: Track, second: Track, site: Site | None, notes: Notes, site_key: str | None
-) -> tuple[Track, Track]:
-    """Two tracks that both have a zone, or that both have none and so share a clock."""
+    first: TimeSeries, second: TimeSeries, site: Site | None, notes: Notes, site_key: str | None
+) -> tuple[TimeSeries, TimeSeries]:
+    """Two series that both have a zone, or that both have none and so share a clock."""
     if (first.clock.offset_s is None) == (second.clock.offset_s is None):
         if first.clock.offset_s is not None or bool(first.clock.rule) == bool(second.clock.rule):
             return first, second

@@ -21,7 +21,7 @@ from sizing.scenario.text import read_bytes
 from sizing.series.calendar import HOUR_S, YEAR_S, duration
 from sizing.series.files.formats import MAX_MB
 from sizing.series.notes import Notes
-from sizing.series.tariff import price_track
+from sizing.series.tariff import price_series
 from sizing.studies.engine import described
 
 _CHANGES = (-0.5, -0.25, -0.1, 0.1, 0.25, 0.5)
@@ -138,13 +138,13 @@ def arbitrage(
     if source is None or source.kind not in ("file", "series"):
         raise InputError("prices: arbitrage needs a price for each step. Give a file or a series.")
     contents = {source.file: read_bytes(source.file, MAX_MB)} if source.file else {}
-    track = price_track("prices", source, keys.currency, contents, None, notes)
-    if track.span_s < YEAR_S:
+    series = price_series("prices", source, keys.currency, contents, None, notes)
+    if series.span_s < YEAR_S:
         notes.warn(
-            f"The prices cover {duration(track.span_s)}, less than a year. Earnings are scaled up to one."
+            f"The prices cover {duration(series.span_s)}, less than a year. Earnings are scaled up to one."
         )
     trader = Trader(
-        track.values, track.years, Storage.of(keys.battery, track.step_s / HOUR_S), keys.duration_hours
+        series.values, series.years, Storage.of(keys.battery, series.step_s / HOUR_S), keys.duration_hours
     )
     best, rows = trader.best(), []
     limits = [hours for hours in _hours(discharge_hours) if hours < best.discharge_hours]

@@ -64,7 +64,7 @@ def inspected(content, kind="load", **keys):
 def track_of(content, kind="load", **keys):
     """The series in a file, step by step."""
     source = sizing.scenario.sources.Source.model_construct(**keys)
-    return read_series(_bytes(content), Request(kind, "data.csv", kind, source, Notes())).track
+    return read_series(_bytes(content), Request(kind, "data.csv", kind, source, Notes())).series
 
 
 def said(found):

@@ -83,8 +83,8 @@ def test_a_total_that_resets_daily_needs_the_key():
     ids=["from July", "19 months", "year and month", "13 readings", "one row"],
 )
 def test_monthly_totals_start_in_january(text):
-    track = track_of(text)
-    assert (track.dating, list(track.values)) == ("months", list(DAY[:12]))
+    series = track_of(text)
+    assert (series.dating, list(series.values)) == ("months", list(DAY[:12]))
 
 
 def test_twelve_rising_readings_are_not_taken_for_monthly_totals():

@@ -32,9 +32,9 @@ from sizing.series.solar.output import per_kwp
 
 @pytest.mark.parametrize("name", READ_ALIKE)
 def test_each_form_gives_the_same_load(name):
-    track = track_of(READ_ALIKE[name])
-    assert track.values == pytest.approx(KWH)
-    assert track.extent == "2023-06-13 00:00 to 2023-06-15 00:00"
+    series = track_of(READ_ALIKE[name])
+    assert series.values == pytest.approx(KWH)
+    assert series.extent == "2023-06-13 00:00 to 2023-06-15 00:00"
 
 
 def test_an_hour_that_every_rate_lacks_is_one_gap():
@@ -65,8 +65,8 @@ def test_channels_with_different_steps_are_added():
 def test_registers_keep_both_passes_of_the_autumn_hour(order):
     index, kwh = times("2023-10-28", tz="Europe/Paris"), np.resize(DAY, 49)
     rows = table("", index.strftime("%Y-%m-%d %H:%M").repeat(2), ["E1", "E2"] * 49, kwh.repeat(2))
-    track = track_of("\n".join(["time,register,kWh", *rows.splitlines()[::order]]))
-    assert track.values.tolist() == (2 * kwh).tolist()
+    series = track_of("\n".join(["time,register,kWh", *rows.splitlines()[::order]]))
+    assert series.values.tolist() == (2 * kwh).tolist()
 
 
 def test_a_day_row_keeps_its_second_autumn_hour():
@@ -231,6 +231,6 @@ def test_wind_is_read_under_its_own_keys_and_does_not_sleep_at_night():
     keys = Wind.model_construct(max_gap_hours=4)
     request = Request("output", "data.csv", "wind", keys, Notes())
     reading = read_series(table("time,Wind power (kW)", index, kw).encode(), request)
-    assert reading.track.total == pytest.approx(4 * (24 * 0.5 + 4))
+    assert reading.series.total == pytest.approx(4 * (24 * 0.5 + 4))
     with pytest.raises(InputError, match=r"Set wind\.rated_kw"):
         per_kwp(reading, keys, request)

@@ -21,7 +21,7 @@ KEYS = ("load.metered: net", "load.export_column", "pv.existing_kw")
 
 def net_kw(content, **keys):
     load = Load.model_construct(metered="net", **keys)
-    return read_series(content.encode(), Request("load", "data.csv", "load", load, Notes())).track.values
+    return read_series(content.encode(), Request("load", "data.csv", "load", load, Notes())).series.values
 
 
 def wide(first, second, *more, bought=BOUGHT, sold=SOLD):

@@ -71,9 +71,9 @@ SAME = {
 
 @pytest.mark.parametrize("name", SAME)
 def test_another_saving_reads_the_same(name):
-    track = track_of(SAME[name])
-    assert track.values == pytest.approx(VALUES)
-    assert track.extent == "2023-06-13 00:00 to 2023-06-15 00:00"
+    series = track_of(SAME[name])
+    assert series.values == pytest.approx(VALUES)
+    assert series.extent == "2023-06-13 00:00 to 2023-06-15 00:00"
 
 
 @pytest.mark.parametrize(

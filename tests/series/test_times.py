@@ -85,9 +85,9 @@ LAYOUTS = {
 
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_a_layout_gives_the_same_steps(name):
-    track = track_of(LAYOUTS[name])
-    assert track.values == pytest.approx(VALUES)
-    assert track.extent == TWO_DAYS
+    series = track_of(LAYOUTS[name])
+    assert series.values == pytest.approx(VALUES)
+    assert series.extent == TWO_DAYS
 
 
 @pytest.mark.parametrize(
@@ -106,8 +106,8 @@ def test_a_layout_gives_the_same_steps(name):
     ids=["counted in the day", "counted in the hour", "a new meter half way"],
 )
 def test_quarter_hours(text):
-    track = track_of(text)
-    assert (track.extent, list(track.values)) == (TWO_DAYS, list(VALUES.repeat(4)))
+    series = track_of(text)
+    assert (series.extent, list(series.values)) == (TWO_DAYS, list(VALUES.repeat(4)))
 
 
 @pytest.mark.parametrize(
@@ -123,8 +123,8 @@ def test_quarter_hours(text):
     ids=["bare", "one row", "from 1", "newest first", "from 06:00", "ends"],
 )
 def test_a_curve_starts_at_midnight(text):
-    track = track_of(text)
-    assert (track.dating, list(track.values)) == ("day", list(DAY))
+    series = track_of(text)
+    assert (series.dating, list(series.values)) == ("day", list(DAY))
 
 
 @pytest.mark.parametrize(
@@ -168,8 +168,8 @@ def test_days_that_follow_one_another_settle_the_date_order():
 
 
 def test_no_year_across_new_year_and_newest_first():
-    track = track_of(stamped(times("2022-12-31")[::-1], VALUES[::-1], form="%d %b %H:%M"))
-    assert list(track.values) == list(VALUES)
+    series = track_of(stamped(times("2022-12-31")[::-1], VALUES[::-1], form="%d %b %H:%M"))
+    assert list(series.values) == list(VALUES)
 
 
 @pytest.mark.parametrize(
@@ -190,8 +190,8 @@ def test_no_year_across_new_year_and_newest_first():
     ids=range(11),
 )
 def test_a_zone_is_read_wherever_it_is_stated(text, zone):
-    track = track_of(text)
-    assert (track.clock.name, track.extent) == (zone, TWO_DAYS)
+    series = track_of(text)
+    assert (series.clock.name, series.extent) == (zone, TWO_DAYS)
 
 
 @pytest.mark.parametrize("index", [SPRING, AUTUMN], ids=["23 hours", "25 hours"])
@@ -208,8 +208,8 @@ def test_a_clock_change_conserves_energy_and_order(index, how):
         "counted": table("date,hour,kWh", index.date, [*range(1, 25), *range(1, len(index) - 23)], kwh),
         "named near it": table(header, index.strftime("%Y-%m-%d %H:%M") + near, kwh),
     }.get(how, stamped(index, kwh, header))
-    track = track_of(text, timezone="Europe/Paris" if how == "named" else None)
-    assert list(track.values) == list(kwh)
+    series = track_of(text, timezone="Europe/Paris" if how == "named" else None)
+    assert list(series.values) == list(kwh)
 
 
 @pytest.mark.parametrize(("start", "steps"), [("2023-03-25", 47), ("2023-10-28", 49)])

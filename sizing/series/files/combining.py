@@ -11,7 +11,7 @@ from sizing.series.files.channels import Channel, shared_rows, side_by_side
 from sizing.series.files.gaps import runs_of
 from sizing.series.files.request import Request
 from sizing.series.files.stamps import Stamps
-from sizing.series.track import Track
+from sizing.series.time_series import TimeSeries
 
 _LONGEST_EXPORT_S = 0.75 * DAY_S  # any longer, and a blank import is a gap
 
@@ -77,31 +77,31 @@ def _outside(blank: Flags, stamps: Stamps) -> Flags:
     )
 
 
-def added(tracks: list[Track], names: list[str], request: Request) -> Track:
+def added(parts: list[TimeSeries], names: list[str], request: Request) -> TimeSeries:
     """The sum, on the finest of their steps. A channel that covers less time counts as 0 in the rest."""
-    first = tracks[0]
-    if len(tracks) == 1:
+    first = parts[0]
+    if len(parts) == 1:
         return first
-    start_s, end_s = min(each.start_s for each in tracks), max(each.end_s for each in tracks)
-    step_s = math.gcd(*(each.step_s for each in tracks), *(each.start_s - start_s for each in tracks))
+    start_s, end_s = min(each.start_s for each in parts), max(each.end_s for each in parts)
+    step_s = math.gcd(*(each.step_s for each in parts), *(each.start_s - start_s for each in parts))
     if (
         request.kind == "price"
-        or len({(each.dating, each.clock.offset_s) for each in tracks}) > 1
-        or step_s < min(each.step_s for each in tracks)
-        or max(each.step_s for each in tracks) >= DAY_S > step_s
-        or end_s - start_s > sum(each.span_s for each in tracks)
+        or len({(each.dating, each.clock.offset_s) for each in parts}) > 1
+        or step_s < min(each.step_s for each in parts)
+        or max(each.step_s for each in parts) >= DAY_S > step_s
+        or end_s - start_s > sum(each.span_s for each in parts)
     ):
         raise request.fault(
             f"{' and '.join(map(repr, names))} cannot be added, step for step. Give them the same times, or "
             f"set {request.key}.column to the one that is wanted."
         )
     total = np.zeros((end_s - start_s) // step_s)
-    for track, name in zip(tracks, names, strict=True):
-        values, at = np.repeat(track.values, track.step_s // step_s), (track.start_s - start_s) // step_s
+    for each, name in zip(parts, names, strict=True):
+        values, at = np.repeat(each.values, each.step_s // step_s), (each.start_s - start_s) // step_s
         total[at : at + len(values)] += values
-        if end_s - start_s - track.span_s > DAY_S:
+        if end_s - start_s - each.span_s > DAY_S:
             request.warn(
-                f"{name!r} covers only {duration(track.span_s)} from {stamp(track.start_s)}, and was taken "
+                f"{name!r} covers only {duration(each.span_s)} from {stamp(each.start_s)}, and was taken "
                 "as 0 outside them."
             )
     return replace(first, values=total, start_s=start_s, step_s=step_s)

@@ -19,7 +19,7 @@ from sizing.series.calendar import (
 from sizing.series.clock import COMMON_RULES, Clock
 from sizing.series.files.dates import DateParts, date_parts
 from sizing.series.files.request import Request
-from sizing.series.track import Dating
+from sizing.series.time_series import Dating
 
 _STEPS_A_DAY = (24, 48, 96, 144, 288, 1440)
 

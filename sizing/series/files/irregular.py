@@ -8,12 +8,12 @@ from sizing.series.files.counter import running_total
 from sizing.series.files.daylight import unwind
 from sizing.series.files.gaps import SHORT_GAP_HOURS
 from sizing.series.files.request import Request
-from sizing.series.files.rows import Readings, empty_grid, finished_track, require_few_steps
+from sizing.series.files.rows import Readings, empty_grid, finished_series, require_few_steps
 from sizing.series.files.spacing import commonest_step_s, on_grid_s, step_for_s
-from sizing.series.track import Track
+from sizing.series.time_series import TimeSeries
 
 
-def counter_track(readings: Readings, is_signed: bool, request: Request) -> Track:
+def counter_series(readings: Readings, is_signed: bool, request: Request) -> TimeSeries:
     """The rise of a running total in each step, as mean power. Between readings it rises evenly."""
     stamps, blank = readings.stamps, np.isnan(readings.values[:, 0])
     step_s = commonest_step_s(stamps.wall_s, request)
@@ -50,10 +50,10 @@ def counter_track(readings: Readings, is_signed: bool, request: Request) -> Trac
             f"{stamp(times_s[gaps_s.argmax()])}). "
             "The energy between two readings is known, and was spread evenly."
         )
-    return finished_track(grid, start_s, step_s, unwound, stamps, request)
+    return finished_series(grid, start_s, step_s, unwound, stamps, request)
 
 
-def held_track(readings: Readings, usual_s: int, request: Request) -> Track:
+def held_series(readings: Readings, usual_s: int, request: Request) -> TimeSeries:
     """Irregular readings of a mean value: each holds until the next."""
     stamps = readings.stamps
     if readings.is_energy:
@@ -87,4 +87,4 @@ def held_track(readings: Readings, usual_s: int, request: Request) -> Track:
     request.warn(
         f"the readings are irregular. Each was held until the next, and averaged over {duration(step_s)}."
     )
-    return finished_track(grid, start_s, step_s, unwound, stamps, request)
+    return finished_series(grid, start_s, step_s, unwound, stamps, request)

@@ -11,7 +11,7 @@ from sizing.series.files.dates import plain
 from sizing.series.files.request import Request
 from sizing.series.files.stamps import Stamps
 from sizing.series.files.units import Unit
-from sizing.series.track import Track
+from sizing.series.time_series import TimeSeries
 
 MONTH_S = 30 * DAY_S
 _LEAST_MONTH_KWH = 50
@@ -27,7 +27,7 @@ def is_monthly(stamps: Stamps, request: Request) -> bool:
     return bool((np.abs(np.diff(np.sort(stamps.wall_s)) - MONTH_S) <= 7 * DAY_S).all())
 
 
-def monthly_track(values: Floats, stamps: Stamps, unit: Unit, heading: str, request: Request) -> Track:
+def monthly_series(values: Floats, stamps: Stamps, unit: Unit, heading: str, request: Request) -> TimeSeries:
     """Twelve totals in kWh, January first: the latest twelve, where there are more."""
     if not unit.is_energy:
         raise request.fault(
@@ -53,7 +53,7 @@ def monthly_track(values: Floats, stamps: Stamps, unit: Unit, heading: str, requ
         request.assume("each value is a mean for one day of its month.")
         february = years[(2 - first_month) % 12] if stamps.dating == "dated" else NOMINAL_YEAR
         totals_kwh *= days_in_month(np.full(12, february), np.arange(1, 13))
-    return Track(totals_kwh, 0, HOUR_S, Clock(), "months", request.name, request.key)
+    return TimeSeries(totals_kwh, 0, HOUR_S, Clock(), "months", request.name, request.key)
 
 
 def _middles_s(times_s: Ints, marks: str | None, request: Request) -> Ints:

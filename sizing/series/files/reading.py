@@ -1,4 +1,4 @@
-"""From a file's table to a track of load, PV output or prices."""
+"""From a file's table to a series of load, PV output or prices."""
 
 import re
 from dataclasses import dataclass, replace
@@ -16,8 +16,8 @@ from sizing.series.files.dates import plain
 from sizing.series.files.doubts import warn_of_doubts
 from sizing.series.files.facts import Facts, facts_of
 from sizing.series.files.formats import read_tables
-from sizing.series.files.irregular import counter_track
-from sizing.series.files.monthly import MONTH_S, is_monthly, monthly_track
+from sizing.series.files.irregular import counter_series
+from sizing.series.files.monthly import MONTH_S, is_monthly, monthly_series
 from sizing.series.files.numbers import numbers_of
 from sizing.series.files.quantity import assumed_unit, stated_unit, unit_texts
 from sizing.series.files.request import NET_METER_KEYS, Request
@@ -26,18 +26,18 @@ from sizing.series.files.selection import Sheet, selected
 from sizing.series.files.spacing import commonest_step_s
 from sizing.series.files.stamps import Stamps
 from sizing.series.files.table import Table
-from sizing.series.files.timeline import regular_track
+from sizing.series.files.timeline import regular_series
 from sizing.series.files.unfolding import one_step_a_row
 from sizing.series.files.units import KWH, Unit, currency_in
 from sizing.series.files.words import NOTHING_USED
-from sizing.series.track import Track
+from sizing.series.time_series import TimeSeries
 
 
 @dataclass(frozen=True)
 class Reading:
-    """A track in kW (kWh for monthly totals) or price per kWh, and how it was read."""
+    """A series in kW (kWh for monthly totals) or price per kWh, and how it was read."""
 
-    track: Track
+    series: TimeSeries
     unit: Unit
     facts: Facts
     column: str = ""
@@ -65,14 +65,14 @@ def read_series(content: bytes, request: Request, site: Site | None = None) -> R
         is_signed = request.is_net and not exports
         reading = _read_channel(channel, stamps, own, is_signed, beside_counter, request)
         sign = -1.0 if channel in exports else 1.0
-        readings.append(replace(reading, track=replace(reading.track, values=sign * reading.track.values)))
-    track = added([each.track for each in readings], [each.name for each in channels], request)
+        readings.append(replace(reading, series=replace(reading.series, values=sign * reading.series.values)))
+    series = added([each.series for each in readings], [each.name for each in channels], request)
     name = " + ".join(dict.fromkeys(each.column.name for each in parts))
     if request.is_net and exports:
         names = [" + ".join(repr(each.name) for each in side) for side in (parts, exports)]
         request.assume(f"the meter's net reading is {names[0]} less {names[1]}.")
-    warn_of_doubts(track, readings[0].currency, request)
-    return replace(readings[0], track=track, column=name)
+    warn_of_doubts(series, readings[0].currency, request)
+    return replace(readings[0], series=series, column=name)
 
 
 def _sheet(table: Table, site: Site | None, request: Request) -> Sheet:
@@ -91,18 +91,18 @@ def _read_channel(
         unit = unit or assumed_unit(values, MONTH_S, request)
         heading = f"{column.name} {column.unit_text} {request.keys.unit or ''}"
         return Reading(
-            monthly_track(values, stamps, unit, heading, request), unit, facts, column.name, currency
+            monthly_series(values, stamps, unit, heading, request), unit, facts, column.name, currency
         )
     readings = in_order(stamps, values[:, None], facts, request)
     may_count = request.kind != "price" and (unit is None or unit.is_energy or request.keys.counter)
     is_curve = stamps.dating in ("day", "none") and len(values) == 24 and not request.keys.counter
     if may_count and not is_curve and _counts(readings.values[:, 0], is_signed, beside_counter, request):
         turns_back = is_signed and runs_both_ways(readings.values[:, 0])
-        track, unit = counter_track(readings, turns_back, request), _counter_unit(unit, request)
+        series, unit = counter_series(readings, turns_back, request), _counter_unit(unit, request)
     else:
-        track, unit = _from_steps(readings, unit, is_signed, request)
-    track = placed(replace(track, values=track.values[:, 0] * unit.factor), facts, request)[0]
-    return Reading(track, unit, facts, column.name, currency)
+        series, unit = _from_steps(readings, unit, is_signed, request)
+    series = placed(replace(series, values=series.values[:, 0] * unit.factor), facts, request)[0]
+    return Reading(series, unit, facts, column.name, currency)
 
 
 def _counts(values: Floats, is_signed: bool, beside_counter: bool, request: Request) -> bool:
@@ -129,7 +129,7 @@ def _counter_unit(unit: Unit | None, request: Request) -> Unit:
 
 def _from_steps(
     readings: Readings, unit: Unit | None, is_signed: bool, request: Request
-) -> tuple[Track, Unit]:
+) -> tuple[TimeSeries, Unit]:
     values, stamps = readings.values[:, 0], readings.stamps
     unit = unit or assumed_unit(values, commonest_step_s(stamps.wall_s, request), request)
     if request.kind == "load" and not is_signed and (values < 0).any():
@@ -141,23 +141,23 @@ def _from_steps(
             else f"the load is negative ({values[row]:g}). Correct it; if that is export, {NET_METER_KEYS}",
             int(stamps.lines[row]),
         )
-    return regular_track(replace(readings, is_energy=unit.is_energy), request), unit
+    return regular_series(replace(readings, is_energy=unit.is_energy), request), unit
 
 
-def placed(track: Track, facts: Facts, request: Request) -> tuple[Track, int]:
-    """The track with its place, and the time from a step's start to the moment that its value describes."""
+def placed(series: TimeSeries, facts: Facts, request: Request) -> tuple[TimeSeries, int]:
+    """The series with its place, and the time from a step's start to the moment that its value describes."""
     on_market_time = facts.format == "nem12" and not request.keys.timezone
-    clock = replace(track.clock, local=False) if on_market_time else track.clock.of_stamps
-    track = replace(track, site=facts.site, clock=clock)
-    is_bare_day = track.dating == "none" and track.span_s == DAY_S and not request.keys.step_minutes
-    if track.dating == "day" or is_bare_day:
-        track = replace(track, dating="day", clock=Clock())
+    clock = replace(series.clock, local=False) if on_market_time else series.clock.of_stamps
+    series = replace(series, site=facts.site, clock=clock)
+    is_bare_day = series.dating == "none" and series.span_s == DAY_S and not request.keys.step_minutes
+    if series.dating == "day" or is_bare_day:
+        series = replace(series, dating="day", clock=Clock())
     if facts.sample_s is None:
-        return track, track.step_s // 2
-    late_s = (track.start_s - (track.clock.offset_s or 0) * (facts.zone == "UTC")) % track.step_s
+        return series, series.step_s // 2
+    late_s = (series.start_s - (series.clock.offset_s or 0) * (facts.zone == "UTC")) % series.step_s
     if late_s:
         request.assume(f"a value stamped {late_s // 60} minutes into a step stands for that step.")
-    return replace(track, start_s=track.start_s - late_s), late_s + facts.sample_s
+    return replace(series, start_s=series.start_s - late_s), late_s + facts.sample_s
 
 
 def _numbers(channel: Channel, request: Request) -> Floats:

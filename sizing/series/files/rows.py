@@ -14,7 +14,7 @@ from sizing.series.files.gaps import filled
 from sizing.series.files.layouts import unstamped
 from sizing.series.files.request import Request
 from sizing.series.files.stamps import Stamps, runs_backwards
-from sizing.series.track import Track
+from sizing.series.time_series import TimeSeries
 
 
 @dataclass(frozen=True)
@@ -80,10 +80,10 @@ def empty_grid(start_s: int, end_s: int, step_s: int, width: int) -> Floats:
     return np.full((-(-int(end_s - start_s) // step_s), width), np.nan)
 
 
-def finished_track(
+def finished_series(
     grid: Floats, start_s: int, step_s: int, unwound: Unwound, stamps: Stamps, request: Request
-) -> Track:
-    """The grid as a track, with its gaps filled."""
+) -> TimeSeries:
+    """The grid as a series, with its gaps filled."""
     wall_s = unwound.clock.wall_s(start_s + step_s * np.arange(len(grid)))
     values = filled(grid, wall_s, step_s, request)
-    return Track(values, start_s, step_s, unwound.clock, stamps.dating, request.name, request.key)
+    return TimeSeries(values, start_s, step_s, unwound.clock, stamps.dating, request.name, request.key)

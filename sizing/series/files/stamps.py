@@ -14,7 +14,7 @@ from sizing.series.files.numbers import numbers_of
 from sizing.series.files.request import Request
 from sizing.series.files.table import Column, Table
 from sizing.series.files.timecolumns import Marks, TimeColumns, time_columns
-from sizing.series.track import Dating
+from sizing.series.time_series import Dating
 
 _EXCEL_EPOCH_S = -25569 * DAY_S
 

@@ -5,15 +5,15 @@ import numpy as np
 from sizing.scenario.arrays import Floats
 from sizing.series.calendar import DAY_S, HOUR_S, YEAR_S, Ints, duration, stamp
 from sizing.series.files.daylight import Unwound, unwind
-from sizing.series.files.irregular import held_track
+from sizing.series.files.irregular import held_series
 from sizing.series.files.request import Request
-from sizing.series.files.rows import Readings, empty_grid, finished_track, require_few_steps
+from sizing.series.files.rows import Readings, empty_grid, finished_series, require_few_steps
 from sizing.series.files.spacing import commonest_step_s, regular_labels, row_lengths_s
 from sizing.series.files.stamps import Stamps
-from sizing.series.track import Track
+from sizing.series.time_series import TimeSeries
 
 
-def regular_track(readings: Readings, request: Request) -> Track:
+def regular_series(readings: Readings, request: Request) -> TimeSeries:
     """Mean values on regular steps of standard time."""
     stamps, values = readings.stamps, readings.values
     step_s = commonest_step_s(stamps.wall_s, request)
@@ -23,7 +23,7 @@ def regular_track(readings: Readings, request: Request) -> Track:
         )
     regular = regular_labels(stamps.wall_s, step_s)
     if regular is None:
-        return held_track(readings, step_s, request)
+        return held_series(readings, step_s, request)
     snapped_s, finest_s = regular
     from_end, step_s = _marks_end(stamps, snapped_s, step_s, request), finest_s
     wall_s = snapped_s - step_s * from_end
@@ -39,7 +39,7 @@ def regular_track(readings: Readings, request: Request) -> Track:
     means = values[rows] * (HOUR_S / lengths_s[:, None] if readings.is_energy else 1.0)
     grid[np.repeat((starts_s - starts_s[0]) // step_s, parts) + within] = np.repeat(means, parts, axis=0)
     _settle_clock_changes(grid, int(starts_s[0]), step_s, unwound, readings, request)
-    return finished_track(grid, int(starts_s[0]), step_s, unwound, stamps, request)
+    return finished_series(grid, int(starts_s[0]), step_s, unwound, stamps, request)
 
 
 def _marks_end(stamps: Stamps, labels_s: Ints, step_s: int, request: Request) -> bool:

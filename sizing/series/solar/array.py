@@ -12,7 +12,7 @@ from sizing.series.notes import Notes
 from sizing.series.solar.checks import check_noon, faces_aside
 from sizing.series.solar.sky import Sky, sky_of
 from sizing.series.solar.weather import Weather
-from sizing.series.track import Track
+from sizing.series.time_series import TimeSeries
 from sizing.series.zoning import at_site
 
 _USUAL_LOSSES, _USUAL_AIR_C, _USUAL_WIND_M_S = 0.14, 20.0, 2.0
@@ -22,54 +22,54 @@ _LOWEST_SUN_ZENITH, _TROPIC = 88.0, 23.5
 
 def located(weather: Weather, notes: Notes) -> tuple[Weather, Site]:
     """The weather with a zone, and its place: the sun's position needs both."""
-    track = weather.track
-    if track.site is None:
+    series = weather.series
+    if series.site is None:
         raise InputError(
-            f"{track.name} does not say where it is from. Set {track.key}.site: "
+            f"{series.name} does not say where it is from. Set {series.key}.site: "
             "{latitude: ..., longitude: ...}."
         )
-    return replace(weather, track=at_site(track, track.site, notes)), track.site
+    return replace(weather, series=at_site(series, series.site, notes)), series.site
 
 
-def output_of(weather: Weather, pv: PvSource, notes: Notes) -> Track:
+def output_of(weather: Weather, pv: PvSource, notes: Notes) -> TimeSeries:
     """kW for each kWp."""
     ghi, on_plane = weather.get("ghi"), weather.get("poa")
     if on_plane is not None and pv.conversion == "pvwatts":
         unused = [
-            f"{weather.track.key}.{key}"
+            f"{weather.series.key}.{key}"
             for key in ("tilt", "azimuth", "tracking", "albedo")
             if getattr(pv, key) not in (None, PvSource.model_fields[key].default)
         ]
         notes.warn(
-            f"{weather.track.name} gives irradiance on the array's plane, from which the output was modelled."
+            f"{weather.series.name} gives irradiance on the array's plane, from which output was modelled."
             + f" Its own plane holds, so {' and '.join(unused)} had no effect." * bool(unused)
         )
         ac_kw = _ac_kw(on_plane, _THROUGH_GLASS * on_plane, "on the file's plane", weather, pv, notes)
-        return replace(weather.track, values=ac_kw)
+        return replace(weather.series, values=ac_kw)
     if on_plane is not None:
         raise InputError(
-            f"{weather.track.name} has no horizontal irradiance. Remove {weather.track.key}.conversion."
+            f"{weather.series.name} has no horizontal irradiance. Remove {weather.series.key}.conversion."
         )
     if pv.conversion == "pvwatts" or ghi is None:
         weather, site = located(weather, notes)
         sky = sky_of(weather, site, notes)
         if pv.conversion == "pvwatts":
-            return replace(weather.track, values=_pvwatts(weather, sky, site, pv, notes))
+            return replace(weather.series, values=_pvwatts(weather, sky, site, pv, notes))
         ghi = sky.ghi
     per_sun = pv.module_efficiency * pv.area_m2_per_kw if pv.module_efficiency and pv.area_m2_per_kw else 1.0
     notes.assume(
         "PV output is horizontal irradiance times efficiency, with no tilt, temperature or inverter."
     )
-    return replace(weather.track, values=ghi / 1000 * per_sun * (1 - (pv.losses or 0.0)))
+    return replace(weather.series, values=ghi / 1000 * per_sun * (1 - (pv.losses or 0.0)))
 
 
 def _pvwatts(weather: Weather, sky: Sky, site: Site, pv: PvSource, notes: Notes) -> Floats:
     # A step that holds sunrise has light although the sun is down at its middle.
     zenith = np.minimum(sky.zenith, _LOWEST_SUN_ZENITH)
     tilt, azimuth, mounting = _orientation(zenith, sky.azimuth, site, pv)
-    _warn_if_facing_the_pole(weather.track.key, pv, site, notes)
+    _warn_if_facing_the_pole(weather.series.key, pv, site, notes)
     if faces_aside(pv):
-        check_noon(replace(weather.track, values=sky.ghi), f"The sun of {weather.track.name}", notes)
+        check_noon(replace(weather.series, values=sky.ghi), f"The sun of {weather.series.name}", notes)
     with np.errstate(divide="ignore", invalid="ignore"):
         plane = pvlib.irradiance.get_total_irradiance(
             tilt,
@@ -94,7 +94,7 @@ def _ac_kw(
     """From the light on the plane, and the part of it that reaches the cells."""
     air_c, wind_m_s = weather.get("temp_air"), weather.get("wind_speed")
     if air_c is None:
-        notes.warn(f"{weather.track.name} gives no air temperature, so {_USUAL_AIR_C:g} C was used.")
+        notes.warn(f"{weather.series.name} gives no air temperature, so {_USUAL_AIR_C:g} C was used.")
     cell_c = pvlib.temperature.sapm_cell(
         plane_w_m2,
         _USUAL_AIR_C if air_c is None else air_c,
@@ -104,7 +104,7 @@ def _ac_kw(
     losses = _USUAL_LOSSES if pv.losses is None else pv.losses
     dc_kw = pvlib.pvsystem.pvwatts_dc(cell_w_m2, cell_c, 1 - losses, pv.temperature_coefficient)
     ac_kw = pvlib.inverter.pvwatts(dc_kw, 1 / pv.dc_ac_ratio / pv.inverter_efficiency, pv.inverter_efficiency)
-    array = "The array" if weather.track.key == pv.SECTION else weather.track.key
+    array = "The array" if weather.series.key == pv.SECTION else weather.series.key
     notes.assume(
         f"{array} is {mounting}, with {100 * losses:g} % losses and a DC/AC ratio of {pv.dc_ac_ratio:g}."
     )

@@ -17,7 +17,7 @@ from sizing.series.files.reading import Reading
 from sizing.series.files.request import Request
 from sizing.series.notes import Notes
 from sizing.series.solar.weather import read_weather
-from sizing.series.track import Track
+from sizing.series.time_series import TimeSeries
 
 _NIGHT_DRAW = 0.05  # of the peak: more than an inverter or a transformer takes
 
@@ -38,22 +38,22 @@ def lacks_output(pv: PvSource, content: bytes) -> bool:
     return not pv.column and list(map(bool, found)) == [True, True, False]
 
 
-def per_kwp(reading: Reading, pv: OutputSource, request: Request) -> Track:
+def per_kwp(reading: Reading, pv: OutputSource, request: Request) -> TimeSeries:
     """Measured or simulated output, divided by the rating that produced it."""
-    track, stated_kw = reading.track, reading.facts.rated_kw
-    key, kwp, plant = f"{request.key}.rated_kw", track.rating_unit, "array" if track.is_solar else "plant"
-    peak_kw, lowest = float(track.values.max()), int(track.values.argmin())
-    if track.values[lowest] < -_NIGHT_DRAW * max(peak_kw, 0):
+    series, stated_kw = reading.series, reading.facts.rated_kw
+    key, kwp, plant = f"{request.key}.rated_kw", series.rating_unit, "array" if series.is_solar else "plant"
+    peak_kw, lowest = float(series.values.max()), int(series.values.argmin())
+    if series.values[lowest] < -_NIGHT_DRAW * max(peak_kw, 0):
         raise request.fault(
-            f"output is {track.values[lowest]:g} kW at {stamp(track.starts_s[lowest])}, against a peak of "
+            f"output is {series.values[lowest]:g} kW at {stamp(series.starts_s[lowest])}, against a peak of "
             f"{peak_kw:g}. Give production as positive numbers, not net of the load."
         )
-    if track.values[lowest] < 0:
-        kept = max(track.values.sum() / track.values.clip(0).sum(), 0.0)
-        track = replace(track, values=track.values.clip(0) * kept)
+    if series.values[lowest] < 0:
+        kept = max(series.values.sum() / series.values.clip(0).sum(), 0.0)
+        series = replace(series, values=series.values.clip(0) * kept)
         request.assume(
             f"the draw at night ({100 * (1 - kept):.2g} % of production) was taken off the day's output."
-            if track.is_solar
+            if series.is_solar
             else f"the draw while idle ({100 * (1 - kept):.2g} % of production) was taken off the output."
         )
     if pv.rated_kw and reading.unit.per_kwp and pv.rated_kw != 1:
@@ -62,17 +62,17 @@ def per_kwp(reading: Reading, pv: OutputSource, request: Request) -> Track:
         request.warn(f"it says {stated_kw:g} {kwp}, but was divided by {key}, {pv.rated_kw:g}.")
     rated_kw = 1.0 if reading.unit.per_kwp else pv.rated_kw or stated_kw
     if rated_kw is None and not getattr(pv, "annual_kwh_per_kwp", None):
-        if reading.unit.factor != 1 or peak_kw > (10 if track.from_code else HIGHEST_YIELD_KW_PER_KWP):
+        if reading.unit.factor != 1 or peak_kw > (10 if series.from_code else HIGHEST_YIELD_KW_PER_KWP):
             raise request.fault(
                 f"it does not say how large the {plant} is; its output peaks at {peak_kw:,.4g} kW. "
                 f"Set {key} to the {kwp} that produced it."
             )
-        if not track.from_code:
+        if not series.from_code:
             request.warn(f"it gives no rating, so it was taken as the output of 1 {kwp}. If not, set {key}.")
-    return replace(track, values=track.values / (rated_kw or 1.0))
+    return replace(series, values=series.values / (rated_kw or 1.0))
 
 
-def modelled_output(key: str, pv: PvSource, content: bytes | None, notes: Notes) -> Track:
+def modelled_output(key: str, pv: PvSource, content: bytes | None, notes: Notes) -> TimeSeries:
     """Output from a weather file's `content`, a built-in climate, monthly means or a download."""
     from sizing.series.solar.array import output_of
     from sizing.series.solar.pvgis import pvgis_weather
@@ -95,7 +95,7 @@ def modelled_output(key: str, pv: PvSource, content: bytes | None, notes: Notes)
     return _synthetic_output(key, pv, notes)
 
 
-def _synthetic_output(key: str, pv: PvSource, notes: Notes) -> Track:
+def _synthetic_output(key: str, pv: PvSource, notes: Notes) -> TimeSeries:
     from sizing.series.solar.array import output_of
     from sizing.series.solar.synthetic import synthetic_weather
 
@@ -113,9 +113,9 @@ def _synthetic_output(key: str, pv: PvSource, notes: Notes) -> Track:
         f"The weather is synthetic: a random year ({key}.seed: {pv.seed}) from the monthly means of {name}. "
         "Its dull spells are not the site's own, so check the battery against real weather."
     )
-    track = output_of(weather, pv, notes)
+    series = output_of(weather, pv, notes)
     if climate is pv or not climate.annual_kwh_per_kwp:
-        return track
+        return series
     # The published yield is for an ordinary array; another tilt or other losses still move it.
     factor = climate.annual_kwh_per_kwp / output_of(weather, climate, Notes()).total
-    return replace(track, values=np.asarray(track.values * factor))
+    return replace(series, values=np.asarray(series.values * factor))

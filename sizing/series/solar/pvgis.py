@@ -41,7 +41,7 @@ def pvgis_weather(pv: PvSource, site: Site, notes: Notes, key: str) -> Weather:
 
     def read(content: bytes) -> Weather:
         weather = read_weather(content, Request("weather", "PVGIS's typical year", key, pv, notes), site)
-        if not weather.track.whole_years:
+        if not weather.series.whole_years:
             raise InputError(
                 f"PVGIS sent less than a year. Try again later, or name a file in {key}.weather."
             )

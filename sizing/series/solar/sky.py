@@ -42,16 +42,16 @@ def _day_of_year(utc_s: Ints) -> Ints:
 
 def sky_of(weather: Weather, site: Site, notes: Notes) -> Sky:
     """Complete whichever components the source lacks."""
-    track = weather.track
-    utc_s = track.starts_s - (track.clock.offset_s or 0) + weather.sample_s
+    series = weather.series
+    utc_s = series.starts_s - (series.clock.offset_s or 0) + weather.sample_s
     ghi, dni, dhi = (weather.get(name) for name in ("ghi", "dni", "dhi"))
     lag_s = 0 if ghi is None or dni is None or dhi is None else _lag_s(utc_s, ghi - dhi, dni, site)
     if lag_s:
         # Half a step is a matter of convention; more suggests the wrong zone.
         (notes.assume if abs(lag_s) < 0.75 * HOUR_S else notes.warn)(
-            f"{track.name}: its three irradiances agree with a sun {abs(lag_s) // 60} minutes "
+            f"{series.name}: its three irradiances agree with a sun {abs(lag_s) // 60} minutes "
             f"{'later' if lag_s > 0 else 'earlier'} than its stamps say, so the sun was placed there. "
-            f"The stamps were kept; {track.key}.timezone and {track.key}.stamps move them."
+            f"The stamps were kept; {series.key}.timezone and {series.key}.stamps move them."
         )
         utc_s = utc_s + lag_s
     zenith, azimuth, above = sun_position(utc_s, site)
@@ -60,7 +60,7 @@ def sky_of(weather: Weather, site: Site, notes: Notes) -> Sky:
         return Sky(zenith, azimuth, above, dhi + dni * height if ghi is None else ghi, dni, dhi)
     ghi = np.zeros_like(zenith) if ghi is None else ghi
     split = pvlib.irradiance.erbs(ghi, zenith, _day_of_year(utc_s))
-    notes.assume(f"{track.name}: direct and diffuse light were estimated from GHI, by the Erbs model.")
+    notes.assume(f"{series.name}: direct and diffuse light were estimated from GHI, by the Erbs model.")
     return Sky(zenith, azimuth, above, ghi, np.asarray(split["dni"]), np.asarray(split["dhi"]))
 
 

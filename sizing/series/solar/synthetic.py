@@ -14,7 +14,7 @@ from sizing.series.calendar import DAY_S, HOUR_S, NOMINAL_YEAR, YEAR_S, dates_of
 from sizing.series.clock import Clock, standard_clock
 from sizing.series.solar.sky import sun_position
 from sizing.series.solar.weather import Weather
-from sizing.series.track import Track
+from sizing.series.time_series import TimeSeries
 
 # Lag-one correlations. Holding each month to its mean weakens the daily one, to the 0.3 of real typical
 # years.
@@ -66,8 +66,10 @@ def synthetic_weather(
         ghi.ravel(),
         *([np.repeat(np.array(monthly_temperature_c)[month], 24)] if monthly_temperature_c else []),
     ]
-    track = Track(np.column_stack(columns), start_s, HOUR_S, Clock(offset_s), "typical", name, key, site)
-    return Weather(track, ("ghi", "temp_air")[: len(columns)], HOUR_S // 2, "synthetic")
+    series = TimeSeries(
+        np.column_stack(columns), start_s, HOUR_S, Clock(offset_s), "typical", name, key, site
+    )
+    return Weather(series, ("ghi", "temp_air")[: len(columns)], HOUR_S // 2, "synthetic")
 
 
 def _autoregressive(random: np.random.RandomState, count: int, correlation: float) -> Floats:

@@ -16,8 +16,8 @@ from sizing.series.files.request import Request
 from sizing.series.files.rows import in_order
 from sizing.series.files.stamps import stamps_of
 from sizing.series.files.table import Column, Table, named_column
-from sizing.series.files.timeline import regular_track
-from sizing.series.track import Track
+from sizing.series.files.timeline import regular_series
+from sizing.series.time_series import TimeSeries
 
 _NAMES = {
     "ghi": r"ghi|g\(h\)|gh|allsky sfc sw dwn|glob ?hor|global(?: horizontal)?(?: (?:ir)?radia\w+)?|(?:solar "
@@ -35,19 +35,19 @@ _HIGHEST_W_M2 = 1700
 
 @dataclass(frozen=True)
 class Weather:
-    """The track has a column for each of `names`, in W/m2, C and m/s.
+    """The series has a column for each of `names`, in W/m2, C and m/s.
 
     `sample_s` is the time from a step's start to the moment that its values describe.
     """
 
-    track: Track
+    series: TimeSeries
     names: tuple[str, ...]
     sample_s: int
     format: str
 
     def get(self, name: str) -> Floats | None:
         """One quantity, if the source has it."""
-        return self.track.values[:, self.names.index(name)] if name in self.names else None
+        return self.series.values[:, self.names.index(name)] if name in self.names else None
 
 
 def read_weather(content: bytes, request: Request, site: Site | None = None) -> Weather:
@@ -71,23 +71,23 @@ def read_weather(content: bytes, request: Request, site: Site | None = None) -> 
         for name, column in zip(columns, values.T, strict=True)
     ]
     names = tuple(name for name, kept in zip(columns, recorded, strict=True) if kept)
-    track = regular_track(in_order(stamps, values[:, recorded], facts, request), request)
-    if track.step_s > HOUR_S:
+    series = regular_series(in_order(stamps, values[:, recorded], facts, request), request)
+    if series.step_s > HOUR_S:
         raise request.fault(
-            f"its step is {duration(track.step_s)}. Give hourly weather, or set {request.key}.monthly_ghi "
+            f"its step is {duration(series.step_s)}. Give hourly weather, or set {request.key}.monthly_ghi "
             "instead."
         )
     converted = [
-        _converted(name, values, columns[name], table, track.step_s, request)
-        for name, values in zip(names, track.values.T, strict=True)
+        _converted(name, values, columns[name], table, series.step_s, request)
+        for name, values in zip(names, series.values.T, strict=True)
     ]
-    track, sample_s = placed(replace(track, values=np.column_stack(converted)), facts, request)
+    series, sample_s = placed(replace(series, values=np.column_stack(converted)), facts, request)
     if facts.format == "nasa-power" and not request.keys.timezone and not table.margin:
         request.warn(
             "it has no header block, so its hours were taken as local solar time. If not, set "
             f"{request.key}.timezone."
         )
-    return Weather(track, names, sample_s, facts.format)
+    return Weather(series, names, sample_s, facts.format)
 
 
 def _on_plane(candidates: list[Column], facts: Facts, request: Request) -> list[Column]:

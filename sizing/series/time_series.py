@@ -27,7 +27,7 @@ Dating = Literal["dated", "typical", "none", "day", "months"]
 
 
 @dataclass(frozen=True)
-class Track:
+class TimeSeries:
     """Each value is a mean over its step: kW, kW for each kWp, a price, or a row of weather."""
 
     values: Floats
@@ -91,13 +91,13 @@ class Track:
         first_s, last_s = self.clock.wall_s(np.array([self.start_s, self.end_s]))
         return f"{stamp(first_s)} to {stamp(last_s)}"
 
-    def on(self, clock: Clock) -> "Track":
-        """The same instants on another clock. A track with no zone keeps its stamps."""
+    def on(self, clock: Clock) -> "TimeSeries":
+        """The same instants on another clock. A series with no zone keeps its stamps."""
         known = self.clock.offset_s is not None and clock.offset_s is not None
         shift_s = (clock.offset_s or 0) - (self.clock.offset_s or 0) if known else 0
         return replace(self, start_s=self.start_s + shift_s, clock=clock)
 
-    def in_whole_years(self, notes: Notes) -> "Track":
+    def in_whole_years(self, notes: Notes) -> "TimeSeries":
         """Without the part year at its ends, which would count some seasons twice."""
         if self.whole_years or self.span_s < YEAR_S:
             return self

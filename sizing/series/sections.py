@@ -1,4 +1,4 @@
-"""Each section's series as a track, before any is aligned with another."""
+"""Each section's data as a time series, before any is aligned with another."""
 
 from dataclasses import replace
 from itertools import permutations
@@ -17,7 +17,7 @@ from sizing.series.files.request import Kind, Request
 from sizing.series.files.units import KW, PER_KWH
 from sizing.series.notes import Notes
 from sizing.series.solar.output import lacks_output, modelled_output, per_kwp, weather_file
-from sizing.series.track import Track
+from sizing.series.time_series import TimeSeries
 
 Contents = dict[Path, bytes]
 _TIMING_KEYS = ("timezone", "stamps", "start", "step_minutes", "date_order")
@@ -47,7 +47,7 @@ def request_for(kind: Kind, key: str, source: Source, notes: Notes) -> Request:
     return Request(kind, source.file.name if source.file else f"{key}.series", key, source, notes)
 
 
-def reading_of(request: Request, contents: Contents, like: Track | None = None) -> Reading:
+def reading_of(request: Request, contents: Contents, like: TimeSeries | None = None) -> Reading:
     """A section's `file` or `series`. Bare values from code take the steps of `like` if they are as many."""
     source = request.keys
     site = source.site if isinstance(source, PvSource) else None
@@ -56,7 +56,7 @@ def reading_of(request: Request, contents: Contents, like: Track | None = None) 
     values = source.series.values if source.series else np.empty(0)
     unit = stated_unit([], request) or (PER_KWH if request.kind == "price" else KW)
     if like and _shares_steps(source, len(values), like):
-        track = replace(like, name=request.name, key=request.key)
+        series = replace(like, name=request.name, key=request.key)
         if like.dating == "dated":
             note = request.assume if _starts_local_year(like) else request.warn
             note(
@@ -65,18 +65,18 @@ def reading_of(request: Request, contents: Contents, like: Track | None = None) 
                 + f". If not, set {request.key}.start and {request.key}.timezone."
             )
     else:
-        track = _on_own_steps(values, request)
+        series = _on_own_steps(values, request)
     if isinstance(source, Load) and source.metered == "gross" and (values < 0).any():
         position = np.argmax(values < 0)
         raise request.fault(
             f"position {position} is negative ({values[position]:g}). If that is export, set load.metered: "
             "net and the existing_kw of what exports."
         )
-    means = values * unit.factor * (HOUR_S / track.step_s if unit.is_energy else 1.0)
-    return Reading(replace(track, values=means, site=site, from_code=True), unit, Facts("series"))
+    means = values * unit.factor * (HOUR_S / series.step_s if unit.is_energy else 1.0)
+    return Reading(replace(series, values=means, site=site, from_code=True), unit, Facts("series"))
 
 
-def _shares_steps(source: Source, count: int, like: Track) -> bool:
+def _shares_steps(source: Source, count: int, like: TimeSeries) -> bool:
     if (
         not is_bare(source)
         or count != len(like.values)
@@ -87,18 +87,18 @@ def _shares_steps(source: Source, count: int, like: Track) -> bool:
     return like.from_code or not like.whole_years or _starts_local_year(like)
 
 
-def _starts_local_year(track: Track) -> bool:
-    wall_s = track.clock.wall_s(np.array([track.start_s]))[0]
-    return track.clock.local and bool(wall_s == midnight_s(year_of(wall_s)))
+def _starts_local_year(series: TimeSeries) -> bool:
+    wall_s = series.clock.wall_s(np.array([series.start_s]))[0]
+    return series.clock.local and bool(wall_s == midnight_s(year_of(wall_s)))
 
 
-def _on_own_steps(values: Floats, request: Request) -> Track:
+def _on_own_steps(values: Floats, request: Request) -> TimeSeries:
     start_s, step_s, clock = timing_of(len(values), request)
-    track = Track(values, start_s, step_s, clock, "none", request.name, request.key)
+    series = TimeSeries(values, start_s, step_s, clock, "none", request.name, request.key)
     if request.keys.start:
-        return replace(track, dating="dated")
-    is_curve = track.span_s == DAY_S and not request.keys.step_minutes
-    return replace(track, dating="day") if is_curve else track
+        return replace(series, dating="dated")
+    is_curve = series.span_s == DAY_S and not request.keys.step_minutes
+    return replace(series, dating="day") if is_curve else series
 
 
 def is_bare(source: Source) -> bool:
@@ -106,16 +106,16 @@ def is_bare(source: Source) -> bool:
     return source.series is not None and source.start is None and source.timezone is None
 
 
-def load_track(load: Load, contents: Contents, like: Track | None, notes: Notes) -> Track | None:
+def load_series(load: Load, contents: Contents, like: TimeSeries | None, notes: Notes) -> TimeSeries | None:
     """The load in kW; None for a built-in profile."""
     if load.profile:
         return None
-    return reading_of(request_for("load", "load", load, notes), contents, like).track
+    return reading_of(request_for("load", "load", load, notes), contents, like).series
 
 
-def output_track(
-    key: str, source: OutputSource, contents: Contents, like: Track | None, notes: Notes
-) -> Track:
+def output_series(
+    key: str, source: OutputSource, contents: Contents, like: TimeSeries | None, notes: Notes
+) -> TimeSeries:
     """An asset's output in kW for each kW."""
     if isinstance(source, PvSource) and source.kind != "series":
         path = file_of(source)
