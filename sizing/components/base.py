@@ -81,11 +81,6 @@ class Size:
         """Its name, or in a list `pv.east.kw`."""
         return f"{self.asset}.{self.measure}" if "." in self.asset else self.name
 
-    @property
-    def ceiling(self) -> float:
-        """A finite bound, as a fixed cost needs. An optimum that reaches a made-up one is refused."""
-        return self.highest if self.highest < math.inf else _BIG_M * max(self.typical, self.lowest)
-
     def setting(self, what: str) -> str:
         """The scenario's key for its `min`, `max`, `unit` or `existing`."""
         return f"{self.asset}.{what}_{self.measure}"
@@ -128,6 +123,16 @@ class Asset(Component):
         """What there is to choose."""
         raise NotImplementedError
 
+    def ceiling(self, size: Size) -> float:
+        """A finite bound, as a fixed cost needs. An optimum that reaches a made-up one is refused."""
+        if size.highest < math.inf:
+            return size.highest
+        # A site that lives on export is sized by its connection or its budget, not by its load.
+        grid, budget = self.scenario.grid, self.scenario.project.max_upfront_cost
+        sold_kw = (grid and grid.export_limit_kw) or 0.0
+        affordable = budget / size.capex if budget and size.capex else 0.0
+        return max(_BIG_M * max(size.typical, size.lowest), 100 * sold_kw, 2 * affordable)
+
     def is_bought(self, sizes: Sizes) -> bool:
         """Whether any of it is new."""
         return any(value > size.existing for size, value in zip(self.sizes, sizes, strict=True))
@@ -160,14 +165,15 @@ class Asset(Component):
                 count = add(
                     site.block, self.key, f"{size.name}_units", pyo.Var(within=pyo.NonNegativeIntegers)
                 )
-                whole = pyo.Constraint(expr=variable == size.existing + size.unit * count)
-                add(site.block, self.key, f"whole_{size.name}", whole)
+                site.define(
+                    self.key, f"whole_{size.name}", count, variable == size.existing + size.unit * count
+                )
         if not self.section.fixed_cost:
             return [*variables, 0.0, 1.0]
         bought = add(site.block, self.key, f"{self.kind}_bought", pyo.Var(within=pyo.Binary))
         site.bought[self.key] = bought
         for size, variable in zip(self.sizes, variables, strict=True):
-            if new := size.ceiling - size.existing:
+            if new := self.ceiling(size) - size.existing:
                 site.define(
                     self.key, f"{size.name}_if_bought", bought, variable <= size.existing + new * bought
                 )

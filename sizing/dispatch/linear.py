@@ -53,6 +53,7 @@ class LpDispatcher(SubproblemDispatcher):
             if not limit @ prices > (1 - 1e-12) * np.linalg.norm(limit[own]) * np.linalg.norm(prices):
                 kept.append(index)
         lp, held = self._lp_for(sub, kept, point), np.setdiff1d(np.arange(1, len(point)), own)
+        point = point.clip(np.where(sub.model.master.columns.lower >= 0, 0.0, -math.inf))  # by rounding
         lp.hold(held, point[held], point[held])
         objective = np.append(sub.in_flows(prices), penalty * urgency[kept])
         if tidy:
@@ -75,7 +76,7 @@ class LpDispatcher(SubproblemDispatcher):
         inputs, space, count = self.problem.inputs, self.problem.space, len(kept)
         if last.lp is None or last.key != (sub, kept):
             require_lp_size(self.problem)
-            columns = replace(sub.program.columns, integer=np.zeros(sub.program.width, dtype=bool))
+            columns = sub.program.columns.relaxed()
             ones = np.ones(count)
             columns += Columns(0 * ones, math.inf * ones, inputs.load_kwh * ones, ones < 0)  # slacks
             rows = [each for each in sub.rows.values() if not any(each is own for own in sub.totals.values())]
@@ -106,19 +107,21 @@ class ExtendedDispatcher(Dispatcher):
         self._cost, self._extension = program.vector(pyomo.cost) - self._size_cost, extension
         self._energy = program.vector(pyomo.energy_kwh) if self.problem.is_ratio else None
         target = pyomo.component("self_sufficiency_target")
-        kept = {id(each) for each, _ in (*site.limits, *site.definitions) if each is not target}
+        kept = {id(each) for each, _ in site.limits if each is not target}
+        kept |= {id(each) for each, variable in site.definitions if not variable.is_integer()}
         own = set(map(id, extension.on_dispatch))
         rules = (c for c in model.master_constraints() if id(c) in own or id(c.parent_component()) in kept)
         self._target = program.rows(c for c in (() if target is None else target.values()) if c.active)
-        self._lp = Lp(program.columns, [*model.dispatch_rows, *program.rows(rules)], LARGE_TOLERANCE)
+        columns = program.columns.relaxed(program.places(model.design_variables))
+        self._lp = Lp(columns, [*model.dispatch_rows, *program.rows(rules)], LARGE_TOLERANCE)
         self._waste = _tie_breaks(model, program, list(pyomo.periods))
 
     def run(self, sizes: Sizes) -> tuple[Operation, list[Flows]] | None:
         """On target if possible, else as close as the objective likes. None if nothing is feasible."""
         model = self.model
-        self._lp.hold(model.size_columns, np.array(sizes), np.array(sizes))
+        model.hold(self._lp, sizes)
         cost = self._cost.copy()
-        cost[0] += self._extension.cost_of(sizes)[0]
+        cost[0] += self._extension.cost_of(sizes) or 0.0
         with self._lp.subject_to(*self._target):
             point = self._best_point(cost)
         if (point := self._best_point(cost) if point is None else point) is None:

@@ -65,7 +65,8 @@ class Lp:
         interior: bool = False,
     ) -> None:
         self._cost_unit, self._cost, self._unit = cost_unit, np.empty(0), 1.0
-        self._typical, self._all = columns.typical, np.arange(len(columns.typical), dtype=np.int32)
+        self._typical = np.where(columns.integer, 1.0, columns.typical)  # a whole number cannot be scaled
+        self._all = np.arange(len(columns.typical), dtype=np.int32)
         self._integer, self._pinned, self._is_warm = bool(columns.integer.any()), False, False
         self.is_interior = interior and not self._integer and len(self._all) >= _INTERIOR_FROM
         self._denominator: tuple[Floats, int] | None = None

@@ -50,6 +50,9 @@ class Program:
         """Where all of a variable's entries stand in a point."""
         return self._spans[id(variable)]
 
+    def __contains__(self, entry: Any) -> bool:
+        return id(entry) in self._places
+
     def places(self, entries: Iterable[Any]) -> Indices:
         """Where these single variables stand in a point."""
         places = (self._places[id(entry)] for entry in entries)
@@ -107,8 +110,8 @@ class Program:
             raise InputError(f"extend: {owner} is not linear. Write it as a weighted sum of variables.")
         if not math.isfinite(sum(terms.linear_coefs) + terms.constant):
             raise InputError(f"extend: {owner} holds a number that is not finite. Check its data.")
-        if not all(id(variable) in self._places for variable in terms.linear_vars):
-            raise InputError(f"extend: {owner} uses a variable of another model. Add it to this one.")
+        if not all(variable in self for variable in terms.linear_vars):
+            raise InputError(f"extend: {owner} uses a variable that is not in this model, or not active.")
         return terms
 
 

@@ -4,7 +4,7 @@ A point is a 1 followed by every variable, so that a linear expression, with its
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,12 @@ class Columns:
         """Continuous variables, after the constant 1."""
         arrays = [np.array([1.0, *values]) for values in (lower, upper, typical)]
         return cls(arrays[0], arrays[1], arrays[2], np.zeros(len(arrays[0]), dtype=bool))
+
+    def relaxed(self, columns: "Indices | slice" = slice(None)) -> "Columns":
+        """With some variables, or all, no longer whole numbers."""
+        integer = self.integer.copy()
+        integer[columns] = False
+        return replace(self, integer=integer)
 
     def __add__(self, other: "Columns") -> "Columns":
         return Columns(*(np.concatenate([own, vars(other)[name]]) for name, own in vars(self).items()))

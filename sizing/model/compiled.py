@@ -12,6 +12,7 @@ from sizing.components.base import Sizes
 from sizing.components.building import Flows, Site, Steps
 from sizing.errors import InputError
 from sizing.lp.axis import Axis, TiledAxis
+from sizing.lp.highs import Lp
 from sizing.lp.program import Program
 from sizing.lp.rows import Indices, Rows
 from sizing.model.assembly import add_dispatch, add_site
@@ -64,6 +65,18 @@ class Model:
         return self.master.places(self.site.sizes.values())
 
     @cached_property
+    def design_variables(self) -> list[Any]:
+        """The sizes, and the whole numbers that follow from them."""
+        whole = {id(variable): variable for _, variable in self.site.definitions if variable.is_integer()}
+        return [*self.site.sizes.values(), *whole.values()]
+
+    def hold(self, lp: Lp, sizes: Sizes) -> Floats:
+        """Pin a design in an LP of this model. Returns its point."""
+        at, point = self.master.places(self.design_variables), self.point_of(sizes)
+        lp.hold(at, point[at], point[at])
+        return point
+
+    @cached_property
     def objective(self) -> tuple[Floats, Floats]:
         """`cost` and `energy_kwh`, as vectors of the master."""
         return self.master.vector(self.pyomo.cost), self.master.vector(self.pyomo.energy_kwh)
@@ -103,7 +116,9 @@ class Model:
         point[self.size_columns] = sizes
         for rows, span in self._definitions:
             rows.solve_for(span, point)
-        return np.where(columns.integer, np.ceil(point).clip(max=columns.upper), point)
+        bought = self.master.places(self.site.bought.values())
+        point[bought] = point[bought] > 0
+        return point
 
     def flows_at(self, program: Program, point: Floats, period: int) -> Flows:
         """One period's flows at a point of `program`."""

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.core.expr.visitor import identify_variables
+from pyomo.core.expr.visitor import identify_variables, replace_expressions
 
 from sizing.components.base import Sizes
 from sizing.errors import InputError
@@ -36,11 +36,18 @@ class Extension:
         self._built_in: dict[int, Any] = {}
         self._dispatched: dict[int, Any] = {}
         self._remember(pyomo, skip=set(map(id, sizes)))
-        own_cost, stated = pyomo.cost.expr, _objective_parts(model)
+        own_cost, stated = replace_expressions(pyomo.cost.expr, {}), _objective_parts(model)  # a flat copy
+        pyomo.typical = pyo.Suffix()  # a variable's order of magnitude, by which the solver scales it
+        for variable in pyomo.component_objects(pyo.Var):
+            pyomo.typical[variable] = getattr(variable, "typical", 1.0)
         with _on_first_use(list(pyomo.dispatch.values()), self._spell_out):
             extend(pyomo)
+        for variable, typical in pyomo.typical.items():
+            variable.parent_component().typical = typical
         if list(map(id, stated)) != list(map(id, _objective_parts(model))):
             raise InputError("extend: it changed the objective. To add a cost, write model.cost += ...")
+        # `model.cost = model.cost + ...` would make it a part of itself.
+        pyomo.cost.expr = replace_expressions(pyomo.cost.expr, {id(pyomo.cost): own_cost})
         for size in sizes:
             if size.fixed:  # as bounds, so that the size stays a column that can be moved
                 size.bounds, size.fixed = (size.value, size.value), False
@@ -52,7 +59,7 @@ class Extension:
         program = model.whole if model.is_spelt_out else model.master
         extra = program.vector(pyomo.cost) - program.vector(own_cost)
         self.dispatch_cost = np.zeros(program.width)
-        at = program.places(variable for variable, _ in self._dispatched.values())
+        at = program.places(variable for variable, _ in self._dispatched.values() if variable in program)
         self.dispatch_cost[at], extra[at] = extra[at], 0.0
         self.size_cost = extra[: model.master.width]
         self.changes_dispatch = bool(
@@ -62,18 +69,35 @@ class Extension:
             or self.dispatch_cost.any()
         )
 
-    def cost_of(self, sizes: Sizes) -> tuple[float, bool]:
-        """What the user's costs on the sizes come to, and whether the constraints on them hold."""
-        self._size_rules.hold(self.model.size_columns, np.array(sizes), np.array(sizes))
-        point = self._size_rules.minimise(self.size_cost).point
-        return float(
-            self.size_cost @ (self.model.point_of(sizes) if point is None else point)
-        ), point is not None
+    def allows(self, sizes: Sizes) -> bool:
+        """Whether a design keeps the user's constraints and bounds on the sizes."""
+        self.model.hold(self._all_rules, sizes)
+        return self._all_rules.minimise(np.zeros(len(self.size_cost))).point is not None
+
+    def cost_of(self, sizes: Sizes) -> float | None:
+        """What the user's costs on the sizes come to; None where no values of the user's variables fit."""
+        if self._cost_rules is None:
+            return float(self.size_cost @ self.model.point_of(sizes))
+        self.model.hold(self._cost_rules, sizes)
+        point = self._cost_rules.minimise(self.size_cost).point
+        return None if point is None else float(self.size_cost @ point)
 
     @cached_property
-    def _size_rules(self) -> Lp:
-        master = self.model.master  # as for a ratio, the bounds become rows, which `hold` cannot lift
-        return Lp(master.columns, master.rows(self.on_sizes), 1e-7, is_ratio=True)
+    def _all_rules(self) -> Lp:
+        master, counts = self.model.master, self.model.design_variables[len(self.model.size_columns) :]
+        columns = master.columns.relaxed(master.places(counts))
+        # As for a ratio, the bounds become rows, which holding a size cannot lift.
+        return Lp(columns, master.rows(self.on_sizes), 1e-7, is_ratio=True)
+
+    @cached_property
+    def _cost_rules(self) -> Lp | None:
+        """The constraints on the user's own variables, if any has a cost. The others decide no cost."""
+        master, design = self.model.master, self.model.master.places(self.model.design_variables)
+        if not np.delete(self.size_cost, [0, *design]).any():
+            return None
+        fixed = set(map(id, self.model.design_variables))
+        own = [c for c in self.on_sizes if not fixed.issuperset(map(id, identify_variables(c.expr)))]
+        return Lp(master.columns.relaxed(design), master.rows(own), 1e-7)
 
     def _spell_out(self) -> None:
         self.model.spell_out()
@@ -89,7 +113,7 @@ class Extension:
     def _parted(self, added: list[Any]) -> tuple[list[Any], list[Any]]:
         """The constraints on the sizes, and the rest."""
         in_master = {id(entry) for each in self.model.outside_dispatch(pyo.Var) for entry in each.values()}
-        sizes = set(map(id, self.model.site.sizes.values()))
+        sizes = set(map(id, self.model.design_variables))
         left, tied = [(each, list(identify_variables(each.expr))) for each in added], []
 
         def is_tied(variables: list[Any]) -> bool:
@@ -132,4 +156,4 @@ def _state(variable: Any) -> Any:
 
 def _objective_parts(model: Model) -> list[Any]:
     objectives = model.pyomo.component_data_objects(pyo.Objective, active=True)
-    return [model.pyomo.energy_kwh.expr, *(objective.expr for objective in objectives)]
+    return [model.pyomo.energy_kwh.expr, *(part for each in objectives for part in (each.expr, each.sense))]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from sizing.components.base import Sizes
 from sizing.components.building import Flows
-from sizing.errors import SolverError
+from sizing.errors import InputError, SolverError
 from sizing.model.compiled import Model
 from sizing.results.cash_flows import CashFlows
 from sizing.solve.feasibility import out_of_time
@@ -43,6 +43,10 @@ def checked_gap(found: Found, cash_flows: CashFlows) -> float | None:
     is_feasible = cash_flows.operation.meets(problem.load.target, problem.load.max_unmet, 1e-7)
     if found.value is None and (not is_feasible or problem.space.broken_by(found.sizes)):
         raise out_of_time()
+    if found.extension and not is_feasible:
+        raise InputError(
+            "extend: it lifted a target that the scenario sets. Change the scenario's target instead."
+        )
     # Income can cancel a total cost, so its accuracy is judged against the money that changes hands.
     turnover = problem.typical_price * (
         1e-6 if problem.is_ratio else 0.01 * problem.inputs.load_kwh * problem.periods.money_weight.sum()

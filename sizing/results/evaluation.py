@@ -64,7 +64,9 @@ class Evaluation:
                 netted = (net_out(problem, sizes, period, own, False) for period, own in enumerate(spare))
                 self._flows = list(checked_flows(dispatcher.model, sizes, netted))
             operation = operation_of(problem, sizes, self._flows or flows)
-        self.cash_flows = self._priced(sizes, operation)
+        if (cash_flows := self._priced(sizes, operation)) is None:
+            raise NoDesignError("The design breaks the constraints that decide extend's costs. Loosen them.")
+        self.cash_flows = cash_flows
 
     def price(self, sizes: Sizes, part: str = "some designs", direct_only: bool = False) -> CashFlows | None:
         """Another design's cash flows; None for less than is already there, or where time ran out for `part`.
@@ -93,12 +95,13 @@ class Evaluation:
         return (
             cash_flows.operation.meets(self.problem.load.target, self.problem.load.max_unmet)
             and not self.problem.space.broken_by(cash_flows.sizes)
-            and (self.extension is None or self.extension.cost_of(cash_flows.sizes)[1])
+            and (self.extension is None or self.extension.allows(cash_flows.sizes))
         )
 
-    def _priced(self, sizes: Sizes, operation: Operation) -> CashFlows:
-        if self.extension:
-            operation = replace(operation, extra_cost=operation.extra_cost + self.extension.cost_of(sizes)[0])
+    def _priced(self, sizes: Sizes, operation: Operation) -> CashFlows | None:
+        if (extra := self.extension.cost_of(sizes) if self.extension else 0.0) is None:
+            return None
+        operation = replace(operation, extra_cost=operation.extra_cost + extra) if extra else operation
         return CashFlows(self.problem, sizes, operation)
 
     @cached_property

@@ -69,6 +69,6 @@ def given(
             "solver.time_limit_s ran out before the design was dispatched. Raise it or remove it."
         ) from None
     evaluation.warnings = diagnosis.outside_scenario(evaluation.cash_flows)
-    if extension and not extension.cost_of(sizes)[1]:
+    if extension and not extension.allows(sizes):
         evaluation.warnings.append("This design breaks the constraints from extend.")
     return evaluation

@@ -13,7 +13,8 @@ from sizing.model.compiled import Model
 from sizing.model.design_space import BUDGET
 from sizing.model.extension import Extension
 from sizing.model.problem import Problem
-from sizing.solve.whole import WholeLp
+from sizing.solve.benders import Benders
+from sizing.solve.whole import LONG_SERIES, WholeLp
 
 _BOUNDLESS = 1e12  # times the typical size; stands in for a missing bound in this file alone
 _SLACK = 1e-10
@@ -21,15 +22,21 @@ _SLACK = 1e-10
 
 def require_reachable(problem: Problem) -> None:
     """Raise `NoDesignError` where it takes no LP to see that the bounds allow too little."""
-    if not (problem.is_ratio or problem.load.target) or len(problem.batteries) > 1:
-        return
-    if _is_enough(problem, reachable := _reachable(problem)):
+    if not (problem.is_ratio or problem.load.target):
         return
     if not any(asset.largest((math.inf,))[0] for asset in problem.renewables):
         keys = " and ".join(asset.sizes[0].setting("max") for asset in problem.renewables)
         cause = f"{keys} allows no PV" if keys else "The site has no pv section"
-        remedy = "Raise it or remove it" if keys else "Add one, or remove the target"
-        raise NoDesignError(f"{cause}, so no design delivers any energy. {remedy}.", 0.0)
+        remedy = "Raise it or remove it" if keys else "Add one"
+        has_target = problem.scenario.target.self_sufficiency
+        other = ", or remove the target" if has_target else ", or add a generator or a grid"
+        raise NoDesignError(
+            f"{cause}, so no design delivers any energy. {remedy}{other * (not problem.is_ratio)}.", 0.0
+        )
+    if len(problem.batteries) > 1 or _is_enough(problem, reachable := _reachable(problem)):
+        return
+    if problem.scenario.project.max_upfront_cost is not None:  # which may allow less still
+        raise no_design(Model(problem), None)
     raise _short_of_target(problem, reachable, "", _remedy(problem, reachable))
 
 
@@ -52,15 +59,16 @@ def require_capped_export(problem: Problem) -> None:
             )
 
 
-def require_real_bounds(problem: Problem, sizes: Sizes) -> None:
-    """Raise `NoDesignError` where an optimum sits on the bound that a fixed cost made up."""
+def on_made_up_bound(problem: Problem, sizes: Sizes) -> NoDesignError | None:
+    """The error for an optimum that sits on the bound that a fixed cost made up."""
     for asset, own in problem.space.split(sizes):
         for size, value in zip(asset.sizes, own, strict=True):
-            if asset.section.fixed_cost and size.highest == math.inf and value > 0.999 * size.ceiling:
-                raise UnboundedError(
-                    f"{size.key} grows beyond {size.ceiling:,.4g}, the most that {asset.key}.fixed_cost "
+            if asset.section.fixed_cost and size.highest == math.inf and value > 0.999 * asset.ceiling(size):
+                return UnboundedError(
+                    f"{size.key} grows beyond {value:,.4g}, the most that {asset.key}.fixed_cost "
                     f"allows for without a bound. Set {size.setting('max')}."
                 )
+    return None
 
 
 def unbounded(problem: Problem) -> NoDesignError:
@@ -87,7 +95,7 @@ def no_design(model: Model, extension: Extension | None) -> SizingError:
     named = ", ".join(f"{key} (now {cap:g})" for key, cap in caps.items())
     if (unmet_limit := pyomo.component("unmet_limit")) is not None and extension is None:
         unmet_limit.deactivate()
-        unmet_kwh = _least(model, sum(pyomo.unmet_kwh.values()) / len(pyomo.periods))
+        unmet_kwh = _least(model, sum(pyomo.unmet_kwh.values()) / len(pyomo.periods), False)
         unmet_limit.activate()
         if (short_kwh := (unmet_kwh or 0.0) - problem.load.max_unmet * load_kwh) > 1e-8 * load_kwh:
             return NoDesignError(
@@ -95,7 +103,7 @@ def no_design(model: Model, extension: Extension | None) -> SizingError:
                 f"{short_kwh:,.4g} kWh a year more than is allowed goes unserved. Raise "
                 f"{named or 'grid.import_limit_kw'}{'' if problem.grid else ', or target.max_unmet'}."
             )
-    most_kwh = _least(model, -pyomo.required_kwh) if problem.load.target else None
+    most_kwh = _least(model, -pyomo.required_kwh, extension is None) if problem.load.target else None
     if most_kwh is not None and not _is_enough(problem, reachable := -most_kwh / load_kwh):
         if extension:
             return _short_of_target(problem, reachable, " under the constraints from extend", "relax them")
@@ -106,7 +114,7 @@ def no_design(model: Model, extension: Extension | None) -> SizingError:
 def _other_cause(problem: Problem, extension: Extension | None, named: str) -> SizingError:
     space, budget = problem.space, problem.scenario.project.max_upfront_cost
     least = space.upfront_cost(space.purchases(space.smallest(space.each("lowest"))))
-    if budget is not None and (least > budget or not (extension or problem.load.target)):
+    if budget is not None and least > budget:
         return NoDesignError(
             f"{BUDGET} is {budget:,.6g}, and leaves too little after the fixed costs and minimum sizes, "
             f"which come to {least:,.6g} with VAT. Raise it, or lower them."
@@ -115,6 +123,8 @@ def _other_cause(problem: Problem, extension: Extension | None, named: str) -> S
         return NoDesignError(
             "No design within the bounds meets the constraints from extend and delivers energy. Relax them."
         )
+    if budget is not None:
+        return NoDesignError(f"The budget buys no design that meets the scenario. Raise {named}.")
     if any(size.unit for size in space.sizes):
         return NoDesignError(
             "No whole numbers of units meet the target, the bounds and the duration together. "
@@ -175,11 +185,20 @@ def _short_of_target(problem: Problem, reachable: float, where: str, remedy: str
     )
 
 
-def _least(model: Model, expression: object) -> float | None:
-    """With no target, and no whole numbers."""
-    if model.problem.load.target:
-        model.whole.columns.lower[model.master.span(model.pyomo.required_kwh)] = -math.inf
-    search = WholeLp(model, math.inf, relaxed=True)
+def _least(model: Model, expression: object, is_supply: bool) -> float | None:
+    """With no target. `is_supply` says that only the self-sufficiency matters, which needs no LP.
+
+    Over a long series the LP drops whole numbers, and so gives only a bound.
+    """
+    problem = model.problem
+    is_simple = is_supply and len(problem.batteries) == 1 and model.pyomo.component("unmet_limit") is None
+    if problem.load.target:
+        columns = model.master.columns if is_simple else model.whole.columns
+        columns.lower[model.master.span(model.pyomo.required_kwh)] = -math.inf
+    is_long = len(problem.inputs.load_kw) >= LONG_SERIES
+    search = (
+        Benders(SelfConsumption(problem, model)) if is_simple else WholeLp(model, math.inf, relaxed=is_long)
+    )
     objective = search.program.vector(expression)
     point = search.minimise(objective).point
     return None if point is None else float(objective @ point)

@@ -62,6 +62,8 @@ def find_optimum(search: Search, degenerate: bool) -> Optimum:
         kept = [(choice.value(energy), energy), (cost, choice.value(cost))]
     else:
         kept = [(cost, value * divisor)]
+        if problem.is_ratio and not problem.load.target:  # or building nothing would keep it too
+            kept.append((choice.value(energy), energy))
     if len(free):
         smallness = np.zeros(program.width)
         smallness[free] = 1 / columns.typical[free]

@@ -20,11 +20,10 @@ from sizing.scenario.arrays import Floats
 from sizing.solve import feasibility
 from sizing.solve.benders import Benders
 from sizing.solve.optimum import Search, find_optimum, shadow_price
-from sizing.solve.whole import WholeLp
+from sizing.solve.whole import LONG_SERIES, WholeLp
 
 # Of a size's typical value; for a ratio, which has no scale, of the design's largest.
-_NEGLIGIBLE, _NEGLIGIBLE_IF_INTERIOR = 1e-9, 1e-7
-_LONG_SERIES = 2000  # steps, from which the dispatch LP is worth a good start
+_NEGLIGIBLE, _NEGLIGIBLE_IF_INTERIOR = 1e-8, 1e-7
 
 
 @dataclass(frozen=True)
@@ -58,13 +57,16 @@ def find_design(problem: Problem, extend: Extend | None, deadline: float, pool: 
     optimum = find_optimum(search, tie_rule)
     if optimum.least.status == "unbounded":
         raise feasibility.unbounded(problem)
-    if optimum.point is not None and (optimum.value is not None or optimum.timed_out):
-        sizes = _sizes_at(search, optimum.point)
-    elif optimum.timed_out and extension is None:
-        sizes = feasibility.grown_to_target(problem)
-    else:
-        raise feasibility.out_of_time() if optimum.timed_out else feasibility.no_design(model, extension)
-    feasibility.require_real_bounds(problem, sizes)
+    if optimum.value is None and not optimum.timed_out:
+        raise feasibility.no_design(model, extension)
+    sizes = None if optimum.point is None else _sizes_at(search, optimum.point)
+    error = feasibility.on_made_up_bound(problem, sizes) if sizes else None
+    if error and not optimum.timed_out:
+        raise error
+    if sizes is None or error:  # time ran out before any sensible point
+        if extension:
+            raise feasibility.out_of_time()
+        sizes, optimum = feasibility.grown_to_target(problem), replace(optimum, point=None)
 
     method = "full" if isinstance(search, WholeLp) else "cuts"
     found = Found(
@@ -97,7 +99,7 @@ def search_for(model: Model, dispatcher: Dispatcher, extension: Extension | None
     is_plain = is_plain and not _may_shrink_to_nothing(problem, extension)
     if method == "full" or (method == "auto" and is_general and is_plain):
         return WholeLp(model, deadline)
-    is_slow = is_general and len(problem.inputs.load_kw) >= _LONG_SERIES
+    is_slow = is_general and len(problem.inputs.load_kw) >= LONG_SERIES
     return Benders(dispatcher, _relaxed_optimum(problem, deadline) if is_slow else None)
 
 
@@ -119,12 +121,13 @@ def _may_shrink_to_nothing(problem: Problem, extension: Extension | None) -> boo
     ):
         return False
     # A minimum that costs nothing holds nothing up, unless it makes energy.
-    if any(asset.sizes[0].lowest or asset.section.fixed_cost for asset in problem.renewables):
+    if any(a.sizes[0].lowest for a in problem.renewables) or all(
+        a.section.fixed_cost for a in problem.renewables
+    ):
         return False
     if extension is None:
         return True
-    cost, is_allowed = extension.cost_of(nothing)
-    if cost or not is_allowed:
+    if not extension.allows(nothing) or extension.cost_of(nothing):
         return False
     return not extension.changes_dispatch or ExtendedDispatcher(extension).run(nothing) is not None
 

@@ -1,10 +1,10 @@
 """The `full` method: the model with every step's dispatch, as one LP."""
 
-from dataclasses import replace
-
 from sizing.lp.highs import LARGE_TOLERANCE, Lp, Solution
 from sizing.model.compiled import Model
 from sizing.scenario.arrays import Floats
+
+LONG_SERIES = 2000  # steps, from which HiGHS takes long over the whole LP
 
 
 class WholeLp:
@@ -12,7 +12,7 @@ class WholeLp:
 
     def __init__(self, model: Model, deadline: float, relaxed: bool = False) -> None:
         self.model, self.program, self.deadline = model, model.whole, deadline
-        columns = replace(self.program.columns, integer=self.program.columns.integer & (not relaxed))
+        columns = self.program.columns.relaxed() if relaxed else self.program.columns
         rows = [*self.program.rows(model.master_constraints()), *model.dispatch_rows]
         self.lp = Lp(columns, rows, LARGE_TOLERANCE, is_ratio=model.problem.is_ratio, interior=True)
 

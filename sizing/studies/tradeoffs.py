@@ -107,7 +107,7 @@ def _figures(evaluation: Evaluation, sizes: Sizes) -> dict[str, Any]:
         "unmet_share": float(run.unmet_kwh.max()) / run.load_kwh if run else math.nan,
         "meets_targets": bool(run and run.meets(problem.load.target, problem.load.max_unmet)),
         "within_bounds": all(".unit_" in key for key in problem.space.broken_by(sizes))
-        and (extension is None or extension.cost_of(sizes)[1]),
+        and (extension is None or extension.allows(sizes)),
     }
 
 

@@ -87,10 +87,29 @@ def test_a_fixed_cost_is_paid_with_each_purchase_and_only_then(method, keys, wes
     assert result.metrics.npc == approx(1000 + west_cost + (18 - 6 * west_kw) * 0.3 * 3650)
 
 
-def test_a_fixed_cost_hides_no_bound():
-    changes = {"pv.west.fixed_cost": 10, "grid.export_price": 0.2, "grid.export_limit_kw": 1e6}
-    with pytest.raises(sizing.NoDesignError, match=r"Set pv\.west\.max_kw"):
+@pytest.mark.parametrize("target", [0.4, 0.9])
+def test_what_a_budget_can_reach_counts_the_fixed_costs(target):
+    changes = {"project.max_upfront_cost": 2100, "pv.west.fixed_cost": 550, "target.self_sufficiency": target}
+    with pytest.raises(sizing.NoDesignError, match="max_upfront_cost") as error:
         sizing.optimize(on_grid("auto", changes))
+    assert error.value.reachable == pytest.approx(0.375)  # the east roof, and half of the west
+
+
+@both_methods
+@pytest.mark.parametrize(("east_fixed", "least"), [(0, 1000 / 21900), (5000, 14000 / 87600)])
+def test_a_ratio_with_fixed_costs_and_a_free_size_builds_something(method, east_fixed, least):
+    roofs = [roof("east", 6, fixed_cost=east_fixed), roof("west", 12, fixed_cost=9000)]
+    changes = {"pv": roofs, "battery.capex_per_kw": 0, "battery.capex_per_kwh": 5000 / 18}
+    result = sizing.optimize(day_scenario(changes | {"solver.method": method}))
+    assert result.metrics.lcoe_system == pytest.approx(least, rel=1.001e-3)
+
+
+def test_a_fixed_cost_hides_no_bound(monkeypatch):
+    farm = {"pv.east": None, "pv.west.fixed_cost": 1e8, "grid.export_price": 0.1, "grid.export_limit_kw": 1e6}
+    assert sizing.optimize(on_grid("auto", farm)).design.pv_kw == approx(1e6 + 1)  # each kW gains 1,090
+    monkeypatch.setattr("sizing.components.base._BIG_M", 0.1)
+    with pytest.raises(sizing.NoDesignError, match=r"Set pv\.west\.max_kw"):
+        sizing.optimize(on_grid("auto", {"pv.west.fixed_cost": 10}))
 
 
 @pytest.mark.parametrize("method", ["cuts", "full", "auto"])

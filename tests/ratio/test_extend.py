@@ -169,3 +169,46 @@ def test_a_cost_on_the_dispatch():
 def test_the_objective_cannot_be_replaced():
     with pytest.raises(sizing.InputError, match=r"model\.cost \+="):
         sizing.optimize(day_scenario(FIXED), extend=lambda model: model.objective.set_value(model.pv_kw))
+
+
+@pytest.mark.parametrize("method", ["cuts", "full"])
+def test_a_size_can_be_made_a_whole_number(method):
+    def extend(model):
+        model.pv_kw.domain = model.battery_kwh.domain = pyo.NonNegativeIntegers
+
+    result = sizing.optimize(
+        day_scenario(ON_GRID | {"pv.max_kw": 2.5, "solver.method": method}), extend=extend
+    )
+    assert (*sizes(result), result.metrics.npc) == pytest.approx((2, 6, 1, 3300 + 2 * 6570))
+
+
+def test_the_upfront_cost_of_any_design_has_its_fixed_costs_and_no_others():
+    def extend(model):
+        model.cost = model.cost - 0.3 * model.upfront_cost
+        model.cap = pyo.Constraint(expr=model.upfront_cost <= 9000)
+
+    scenario = day_scenario(ON_GRID | {"battery.fixed_cost": 1000, "pv.unit_kw": 1})
+    result = sizing.optimize(scenario, extend=extend)
+    assert result.metrics.npc == pytest.approx(0.7 * 8900)
+    assert not result.neighbours.query("moved == 'battery_kwh' and change > 0")["feasible"].any()
+    assert sizing.evaluate(scenario, sizing.Design(), extend=extend).metrics.npc == pytest.approx(4 * 6570)
+
+
+def test_a_cost_stands_where_another_constraint_is_broken():
+    def extend(model):
+        model.above_kw = pyo.Var(bounds=(0, 3))
+        model.above = pyo.Constraint(expr=model.above_kw >= model.pv_kw - 2)
+        model.storage = pyo.Constraint(expr=model.battery_kwh >= 10)
+        model.cost += 3000 * model.above_kw
+        model.typical[model.above_kw] = model.typical[model.pv_kw]
+
+    result = sizing.evaluate(day_scenario(ON_GRID), sizing.Design(4), extend=extend)
+    assert result.metrics.npc == pytest.approx(4000 + 6000 + 3 * 6570)
+    with pytest.raises(sizing.NoDesignError, match="extend's costs"):
+        sizing.evaluate(day_scenario(ON_GRID), sizing.Design(6), extend=extend)
+
+
+def test_a_target_cannot_be_lifted():
+    scenario = day_scenario({"target.self_sufficiency": 0.9, "objective": "npc"})
+    with pytest.raises(sizing.InputError, match="lifted a target"):
+        sizing.optimize(scenario, extend=lambda model: model.self_sufficiency_target.deactivate())
