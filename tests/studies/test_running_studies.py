@@ -13,7 +13,7 @@ import pytest
 from support import ROOT
 
 import sizing
-from sizing.series import inputs, series
+from sizing.series import inputs, sections
 from sizing.studies import jobs
 
 # Enough cases that batches hold several, which share their cuts.
@@ -68,13 +68,13 @@ def test_a_scheduler_that_does_not_answer(cli, folder, monkeypatch):
 
 
 def test_each_file_is_read_once_whatever_the_prices_and_the_size_of_the_load(half, sites, monkeypatch):
-    reads, read_bytes, read_series = Counter(), inputs.read_bytes, series.read_series
+    reads, read_bytes, read_series = Counter(), inputs.read_bytes, sections.read_series
     monkeypatch.setattr(inputs, "_kept", type(inputs._kept)())
     monkeypatch.setattr(
         inputs, "read_bytes", lambda path, *rest: reads.update([path]) or read_bytes(path, *rest)
     )
     monkeypatch.setattr(
-        series,
+        sections,
         "read_series",
         lambda data, asked, site: reads.update([asked.name]) or read_series(data, asked, site),
     )
